@@ -1,0 +1,1 @@
+"""A small typed circuit representation, and its netlist text in each dialect."""

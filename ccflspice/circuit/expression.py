@@ -1,0 +1,230 @@
+"""Arithmetic and logic for B-sources, limited to what means the same in ngspice and LTspice."""
+
+from __future__ import annotations
+
+import math
+from functools import reduce
+
+_SUM, _PRODUCT, _ATOM = range(3)
+_SUFFIXES = {-15: "f", -12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "meg", 9: "g"}
+
+
+def number(value: float) -> str:
+    """A number as SPICE reads it in either dialect: `22p`, `1meg`, `0.47`."""
+    if not math.isfinite(value):
+        raise ValueError(f"{value} cannot be written in a netlist")
+    value = float(f"{value:.9g}")
+    if value == 0:
+        return "0"
+    exponent = 0 if 0.1 <= abs(value) < 1 else 3 * math.floor(math.log10(abs(value)) / 3)
+    if exponent not in _SUFFIXES:
+        return f"{value:.9g}"
+    return f"{value / 10.0**exponent:.9g}{_SUFFIXES[exponent]}"
+
+
+class Expr:
+    """A formula of voltages, currents and parameters, built with Python's operators.
+
+    A `fixed` formula holds parameters only. Inside one that varies it stands in braces, and the
+    netlist works it out once; so put the parameters of a product together, `(a * b) * v`.
+    """
+
+    def __init__(self, text: str, binding: int = _ATOM, *, fixed: bool = False) -> None:
+        self.text = text
+        self.binding = binding
+        self.fixed = fixed
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.text!r})"
+
+    def __bool__(self) -> bool:
+        raise TypeError(f"{self.text} has a value only in the simulator; use &, | and ~")
+
+    def __add__(self, other: Value) -> Expr:
+        return self if _is(other, 0) else _infix(self, "+", other, _SUM, _SUM)
+
+    def __radd__(self, other: float) -> Expr:
+        return self if other == 0 else _infix(other, "+", self, _SUM, _SUM)
+
+    def __sub__(self, other: Value) -> Expr:
+        return self if _is(other, 0) else _infix(self, "-", other, _SUM, _PRODUCT)
+
+    def __rsub__(self, other: float) -> Expr:
+        return _infix(other, "-", self, _SUM, _PRODUCT)
+
+    def __mul__(self, other: Value) -> Expr:
+        return self if _is(other, 1) else _infix(self, "*", other, _PRODUCT, _PRODUCT)
+
+    def __rmul__(self, other: float) -> Expr:
+        return self if other == 1 else _infix(other, "*", self, _PRODUCT, _PRODUCT)
+
+    def __truediv__(self, other: Value) -> Expr:
+        if self.fixed or (isinstance(other, Expr) and not other.fixed):
+            return _infix(self, "/", other, _PRODUCT, _ATOM)
+        return self * (1 / other)  # ngspice's derivative of a quotient is several times slower
+
+    def __rtruediv__(self, other: float) -> Expr:
+        return _infix(other, "/", self, _PRODUCT, _ATOM)
+
+    def __neg__(self) -> Expr:
+        return Expr(f"(-{_operand(self, _ATOM, self.fixed)})", fixed=self.fixed)
+
+    def __abs__(self) -> Expr:
+        return _call("abs", self)
+
+    def __gt__(self, other: Value) -> Logic:
+        return Logic.of(_call("", _infix(self, ">", other, _SUM, _SUM)))
+
+    def __lt__(self, other: Value) -> Logic:
+        return Logic.of(_call("", _infix(self, "<", other, _SUM, _SUM)))
+
+
+class Logic(Expr):
+    """A formula that is exactly 0 or 1, so that it can also gate a product."""
+
+    @staticmethod
+    def of(formula: Expr) -> Logic:
+        return Logic(formula.text, formula.binding, fixed=formula.fixed)
+
+    def __and__(self, other: Logic) -> Logic:
+        return Logic.of(self * other)
+
+    def __or__(self, other: Logic) -> Logic:
+        return self + other > 0.5  # unlike max(), this has no derivative to evaluate
+
+    def __invert__(self) -> Logic:
+        return Logic.of(1 - self)
+
+    def select(self, when_true: Value, otherwise: Value) -> Expr:
+        return self * when_true + ~self * otherwise
+
+
+class Voltage(Expr):
+    """A bare voltage, which a linear element can sense at a fraction of a B-source's cost."""
+
+    def __init__(self, node: str, reference: str = "0") -> None:
+        super().__init__(f"V({node})" if reference == "0" else f"V({node},{reference})")
+        self.nodes = (node, reference)
+
+
+class State(Logic):
+    """A node at 0 V or 1 V, which can work a switch directly."""
+
+    def __init__(self, node: str, *, inverted: bool = False) -> None:
+        super().__init__(f"(V({node}){'<' if inverted else '>'}0.5)")
+        self.node = node
+        self.inverted = inverted
+
+    def __invert__(self) -> State:
+        return State(self.node, inverted=not self.inverted)
+
+
+Value = Expr | float
+TIME = Expr("time")
+
+
+def expr(value: Value) -> Expr:
+    if isinstance(value, Expr):
+        return value
+    return Expr(f"({number(value)})" if value < 0 else number(value), fixed=True)
+
+
+def constant(value: Value) -> str:
+    """An element's value: a plain number, or a formula of parameters in braces."""
+    return f"{{{value.text}}}" if isinstance(value, Expr) else number(value)
+
+
+def varying(value: Value) -> str:
+    """A B-source's formula, with each of its fixed parts in braces."""
+    return _operand(value, _SUM, fixed=False)
+
+
+def voltage(node: str, reference: str = "0") -> Voltage:
+    return Voltage(node, reference)
+
+
+def current(source: str) -> Expr:
+    return Expr(f"I({source})")
+
+
+def minimum(*values: Value) -> Expr:
+    return expr(reduce(lambda a, b: _call("min", a, b), values))
+
+
+def maximum(*values: Value) -> Expr:
+    return expr(reduce(lambda a, b: _call("max", a, b), values))
+
+
+def clamp(value: Value, low: Value, high: Value) -> Expr:
+    return minimum(maximum(value, low), high)
+
+
+def positive_part(value: Value) -> Expr:
+    # Parameter formulas have no uramp().
+    return maximum(value, 0) if expr(value).fixed else _call("uramp", value)
+
+
+def overshoot(value: Expr, low: Value, high: Value) -> Expr:
+    """How far `value` lies outside low..high, with its sign.
+
+    Limits written this way stiffen instead of saturating, so Newton's method cannot bounce
+    between them as it does with `clamp` inside a high-gain loop.
+    """
+    return positive_part(value - high) - positive_part(low - value)
+
+
+def sqrt(value: Value, floor: float = 1e-18) -> Expr:
+    """Floored, because ngspice aborts on the root of a negative Newton guess."""
+    return _call("sqrt", maximum(value, floor))
+
+
+def power(base: Value, exponent: Value, floor: float = 1e-18) -> Expr:
+    """Floored, because the dialects disagree on the sign of a negative base's power."""
+    return _call("pow", maximum(base, floor), exponent)
+
+
+def exp(value: Value) -> Expr:
+    return _call("exp", value)
+
+
+def ln(value: Value, floor: float = 1e-18) -> Expr:
+    return _call("ln", maximum(value, floor))
+
+
+def sin(value: Value) -> Expr:
+    return _call("sin", value)
+
+
+def cos(value: Value) -> Expr:
+    return _call("cos", value)
+
+
+def atan(value: Value) -> Expr:
+    return _call("atan", value)
+
+
+def tanh(value: Value) -> Expr:
+    return _call("tanh", value)
+
+
+def _infix(left: Value, operator: str, right: Value, binding: int, right_binding: int) -> Expr:
+    fixed = expr(left).fixed and expr(right).fixed
+    text = _operand(left, binding, fixed) + operator + _operand(right, right_binding, fixed)
+    return Expr(text, binding, fixed=fixed)
+
+
+def _call(function: str, *arguments: Value) -> Expr:
+    fixed = all(expr(argument).fixed for argument in arguments)
+    listed = ",".join(_operand(argument, _SUM, fixed) for argument in arguments)
+    return Expr(f"{function}({listed})", fixed=fixed)
+
+
+def _operand(value: Value, binding: int, fixed: bool) -> str:
+    if isinstance(value, Expr) and value.fixed and not fixed:
+        return constant(value)
+    operand = expr(value)
+    return operand.text if operand.binding >= binding else f"({operand.text})"
+
+
+def _is(value: Value, literal: float) -> bool:
+    return not isinstance(value, Expr) and value == literal

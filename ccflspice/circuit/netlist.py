@@ -1,0 +1,202 @@
+"""Netlist text for decks and libraries, in each simulator's dialect."""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from ccflspice.circuit import elements
+from ccflspice.circuit.builder import Circuit, Subcircuit
+from ccflspice.circuit.deck import Deck, FrequencySweep, Transient
+from ccflspice.circuit.expression import Value, constant, number, varying
+from ccflspice.circuit.parameters import Parameter
+from ccflspice.circuit.sources import Piecewise, Pulse, Sine, Waveform
+
+_WIDTH = 100
+_SPELLED_OUT = str.maketrans(
+    {"µ": "u", "μ": "u", "Ω": "ohm", "°": "deg", "±": "+/-", "×": "x", "–": "-", "π": "pi"}
+)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    hierarchy_separator: str
+    inductor_suffix: str = ""
+    options: tuple[str, ...] = ()
+
+
+DIALECTS = {
+    "ngspice": Dialect("."),
+    # LTspice adds 1 mΩ to every inductor and compresses waveforms unless told otherwise.
+    "ltspice": Dialect(":", inductor_suffix=" Rser=0", options=("plotwinsize=0",)),
+}
+PORTABLE = DIALECTS["ngspice"]
+
+
+def deck_text(deck: Deck, dialect: Dialect = PORTABLE) -> str:
+    """A deck that runs as it is, with every model inside it."""
+    lines = [f"* {_plain(deck.title)}"]
+    for note in deck.notes:
+        lines += _comment(note)
+    lines += _body(deck.circuit, dialect)
+    if deck.foreign:
+        lines += ["", deck.foreign.rstrip()]
+    lines += ["", *_commands(deck, dialect)]
+    for subcircuit in _unique([*_subcircuits(deck.circuit), *deck.libraries]):
+        lines += ["", *_definition(subcircuit, dialect)]
+    return "\n".join([*lines, ".end", ""])
+
+
+def library_text(subcircuit: Subcircuit, dialect: Dialect = PORTABLE) -> str:
+    """One self-contained subcircuit, for `.include`."""
+    return "\n".join([*_definition(subcircuit, dialect), ""])
+
+
+def element_value(element: elements.Element) -> str:
+    """What follows an element's name and nodes on its line."""
+    match element:
+        case elements.Inductor(value=value, initial_current=float() as initial):
+            return f"{constant(value)} IC={number(initial)}"
+        case elements.Resistor() | elements.Capacitor() | elements.Inductor():
+            return constant(element.value)
+        case elements.Coupling(inductors=(first, second)):
+            return f"{first} {second} {constant(element.value)}"
+        case elements.Source():
+            return _waveform(element.waveform)
+        case elements.Controlled():
+            return f"{element.sensed} {constant(element.value)}".strip()
+        case elements.Behavioural():
+            return f"{element.quantity}={varying(element.formula)}"
+        case elements.Device():
+            return element.card.name
+        case elements.Instance():
+            return f"{element.subcircuit.name} {_assignments(element.values)}".strip()
+    raise TypeError(f"{element.name} has no netlist form")
+
+
+def _body(circuit: Circuit, dialect: Dialect) -> Iterator[str]:
+    derived: dict[str, str] = {}
+    for line in circuit.lines:
+        if isinstance(line, elements.Comment):
+            yield from ["", *_comment(line.text)]
+        elif isinstance(line, elements.Behavioural):
+            yield from _behavioural(line, derived)
+        else:
+            suffix = dialect.inductor_suffix if isinstance(line, elements.Inductor) else ""
+            yield from _continued(" ".join([line.name, *line.nodes, element_value(line) + suffix]))
+    cards = {part.card.name: part.card for part in circuit if isinstance(part, elements.Device)}
+    if cards:
+        yield ""
+    for card in cards.values():
+        yield from _comment(card.origin)
+        values = " ".join([*card.flags, _assignments(card.values)])
+        yield from _continued(f".model {card.name} {card.kind}({values})")
+
+
+def _behavioural(source: elements.Behavioural, derived: dict[str, str]) -> list[str]:
+    """Gives each formula of parameters a `.param` of its own, remembered in `derived`.
+
+    Left in place, ngspice would drop its braces and work it out again in every iteration.
+    """
+    lines: list[str] = []
+
+    def named(braced: re.Match[str]) -> str:
+        if braced[0] not in derived:
+            derived[braced[0]] = f"{source.name[1:]}_k{len(lines) + 1}"
+            lines.append(f".param {derived[braced[0]]}={braced[0]}")
+        return f"{{{derived[braced[0]]}}}"
+
+    value = re.sub(r"\{(?![A-Za-z_]\w*\})[^}]*\}", named, element_value(source))
+    return [*lines, " ".join([source.name, *source.nodes, value])]
+
+
+def _definition(subcircuit: Subcircuit, dialect: Dialect) -> Iterator[str]:
+    yield "*" + "-" * (_WIDTH - 1)
+    for paragraph in subcircuit.about:
+        yield from [*_comment(paragraph), "*"]
+    yield from _comment(f"Pins: {' '.join(subcircuit.pins)}")
+    for parameter in subcircuit.parameters.values():
+        yield from _comment(f"{parameter.name:<10} {_describe(parameter)}", hanging=11)
+    defaults = {name: parameter.default for name, parameter in subcircuit.parameters.items()}
+    declared = f" params: {_assignments(defaults)}" if defaults else ""
+    yield from _continued(f".subckt {subcircuit.name} {' '.join(subcircuit.pins)}{declared}")
+    yield from _body(subcircuit, dialect)
+    yield f".ends {subcircuit.name}"
+
+
+def _describe(parameter: Parameter) -> str:
+    shown = number(parameter.default)
+    if parameter.basis == "table":
+        row = (parameter.minimum, parameter.default, parameter.maximum)
+        shown = "/".join("-" if value is None else number(value) for value in row)
+    return f"{shown} {parameter.unit}".rstrip() + f" ({parameter.basis}): {parameter.origin}"
+
+
+def _commands(deck: Deck, dialect: Dialect) -> Iterator[str]:
+    options = [*dialect.options, *(f"{name}={value:g}" for name, value in deck.options.items())]
+    match deck.analysis:
+        case Transient(stop, max_step, method, skip_operating_point):
+            options.append(f"method={method}")
+            times = " ".join(map(number, (max_step, stop, 0, max_step)))
+            analysis = f".tran {times}{' uic' if skip_operating_point else ''}"
+        case FrequencySweep(start, stop, points, spacing):
+            analysis = f".ac {spacing} {points} {number(start)} {number(stop)}"
+    if options:
+        yield f".options {' '.join(options)}"
+    for node, volts in deck.initial_voltages.items():
+        yield f".ic V({node.replace('.', dialect.hierarchy_separator)})={number(volts)}"
+    if deck.saved:
+        saved = " ".join(deck.saved).replace(".", dialect.hierarchy_separator)
+        yield from _continued(f".save {saved}")
+    yield analysis
+
+
+def _waveform(waveform: Waveform) -> str:
+    match waveform:
+        case Piecewise(corners):
+            return f"PWL({' '.join(number(value) for corner in corners for value in corner)})"
+        case Pulse(idle, active, period, duty, edge, delay):
+            if duty <= 0:
+                return number(idle)
+            if duty >= 1:
+                return _waveform(Piecewise.steps(idle, (delay, active), edge=edge))
+            # A width of zero would mean "until the end of the run".
+            edge = min(edge, duty * period / 2, (1 - duty) * period / 2)
+            values = (idle, active, delay, edge, edge, duty * period - edge, period)
+            return f"PULSE({' '.join(map(number, values))})"
+        case Sine(amplitude, frequency, offset, delay):
+            return f"SIN({' '.join(map(number, (offset, amplitude, frequency, delay)))})"
+    return constant(waveform)
+
+
+def _subcircuits(circuit: Circuit) -> Iterator[Subcircuit]:
+    return (part.subcircuit for part in circuit if isinstance(part, elements.Instance))
+
+
+def _unique(subcircuits: Iterable[Subcircuit]) -> Iterable[Subcircuit]:
+    return {subcircuit.name: subcircuit for subcircuit in subcircuits}.values()
+
+
+def _assignments(values: Mapping[str, Value]) -> str:
+    return " ".join(f"{name}={constant(value)}" for name, value in values.items())
+
+
+def _continued(line: str) -> list[str]:
+    return textwrap.wrap(
+        line, _WIDTH, subsequent_indent="+ ", break_long_words=False, break_on_hyphens=False
+    )
+
+
+def _comment(text: str, hanging: int = 0) -> list[str]:
+    """The space after the star matters: ngspice runs a line that starts with `*#`."""
+    later = "* " + " " * hanging
+    return textwrap.wrap(_plain(text), _WIDTH, initial_indent="* ", subsequent_indent=later)
+
+
+def _plain(text: str) -> str:
+    """One line of printable ASCII, whoever wrote the text."""
+    decomposed = unicodedata.normalize("NFKD", text.translate(_SPELLED_OUT))
+    letters = (letter for letter in decomposed if not unicodedata.combining(letter))
+    shown = (c if " " <= c <= "~" else " " if c.isspace() else "?" for c in letters)
+    return "".join(shown).replace("\\", "/")  # a closing backslash would join the next line

@@ -1,0 +1,57 @@
+"""A gate driver: controlled edges behind the output transistors' resistance."""
+
+from dataclasses import dataclass
+
+from ccflspice.circuit.expression import Expr, Value, positive_part, sqrt, voltage
+from ccflspice.models.blocks.block import Block
+
+_TEST_LOAD = 1e-9  # F: the datasheets state edges into 1 nF
+_TIME_CONSTANTS_PER_EDGE = 2.2  # from 10 % to 90 %
+_BLEED = 10e6  # Ω: keeps an open pin defined
+
+
+@dataclass(frozen=True, kw_only=True)
+class Driver:
+    """`low_offset` is what remains at the pin when it sinks no current."""
+
+    pull_up: Value
+    pull_down: Value
+    rise_time: Value
+    fall_time: Value
+    low_offset: Value = 0.0
+
+
+def gate_driver(
+    chip: Block,
+    driver: Driver,
+    pin: str,
+    *,
+    high: Expr,
+    supply: str,
+    ground: str | None = None,
+    swing: Expr | None = None,
+) -> None:
+    """Drive `pin` to `swing` above ground, by default the whole supply, while `high` is 1.
+
+    `high` may pass smoothly from 0 to 1, which times an edge between the solver's steps.
+    """
+    ground = ground or chip.ground
+    swing = voltage(supply, ground) if swing is None else swing
+    name = pin.lower()
+    level = voltage(f"{name}_level")
+    command = chip.signal(f"{name}_command", high)
+    rising = 1 / _time_constant(driver.rise_time, driver.pull_up)
+    falling = 1 / _time_constant(driver.fall_time, driver.pull_down)
+    chip.integrator(f"{name}_level", (command - level) * (command > level).select(rising, falling))
+
+    shortfall = chip.signal(f"{name}_shortfall", level * swing - voltage(pin, ground))
+    chip.drive_current(f"{name}_up", supply, pin, positive_part(shortfall) / driver.pull_up)
+    sunk = positive_part(-driver.low_offset - shortfall) / driver.pull_down
+    chip.drive_current(f"{name}_down", pin, ground, sunk)
+    chip.resistor(f"{name}_bleed", pin, ground, _BLEED)
+
+
+def _time_constant(edge: Value, resistance: Value) -> Expr:
+    """The inner time constant that, with the test load's, gives the stated edge."""
+    whole, load = edge / _TIME_CONSTANTS_PER_EDGE, resistance * _TEST_LOAD
+    return sqrt(whole * whole - load * load)

@@ -1,0 +1,103 @@
+"""The UCC3972/3's slow blocks, which do not care whether the carrier is simulated."""
+
+from dataclasses import dataclass
+
+from ccflspice.circuit.expression import Expr, Logic, Value, minimum, positive_part
+from ccflspice.models.blocks import (
+    Amplifier,
+    Block,
+    error_amplifier,
+    pin_capacitance,
+    timer,
+    undervoltage_lockout,
+)
+from ccflspice.models.ucc3972 import table
+
+_LINE_SPAN = 17 - 4.5  # V: from the lowest operating voltage to the highest forced on VDD
+_TEST_SUPPLY = 12.0  # V
+_CLAMP_TEST_CURRENT = 100e-6  # A
+
+AMPLIFIER = Amplifier(
+    gain_db=table.AOL,
+    bandwidth=table.GBW,
+    output_low=table.VOL,
+    output_high=table.VOH,
+    output_resistance=table.RAMPOUT,
+    source_limit=-table.ISOURCE,
+    sink_limit=table.ISINK,
+)
+
+
+@dataclass(frozen=True)
+class Mode:
+    """The three regions of the MODE pin, after UVLO."""
+
+    powered: Logic
+    enabled: Logic
+    armed: Logic
+
+
+def slow_blocks(chip: Block) -> Mode:
+    """Supply, MODE timer and error amplifier."""
+    chip.comment("Undervoltage lockout")
+    powered = undervoltage_lockout(chip, "VDD", threshold=table.VUVLO, hysteresis=table.VUVHYS)
+    mode = _mode_select(chip, powered)
+    _supply(chip, _error_amplifier(chip, mode))
+    return mode
+
+
+def open_lamp_latch(chip: Block, mode: Mode, open_lamp: Logic) -> Logic:
+    """Latch off until power is cycled. Returns whether OUT may switch."""
+    latched = chip.latch("latched", set=open_lamp, reset=~mode.powered)
+    return chip.flag("running", mode.enabled & ~latched)
+
+
+def clamp_current(tank: Expr) -> Expr:
+    """What the UCC3973 sources from FB when BUCK is `tank` below VBAT."""
+    return table.GCLAMP * positive_part(tank + (table.VCLAMP + _CLAMP_TEST_CURRENT / table.GCLAMP))
+
+
+def bias_current(level: Expr, at_12_volts: Value, at_25_volts: Value) -> Expr:
+    """Straight lines from zero through the table's two points."""
+    steeper = (at_25_volts - at_12_volts) / 13 - at_12_volts / 12
+    return at_12_volts / 12 * level + steeper * positive_part(level - 12)
+
+
+def _mode_select(chip: Block, powered: Logic) -> Mode:
+    chip.comment("MODE: output off below 1 V, open-lamp detection blanked below 3 V")
+    timer(
+        chip,
+        "MODE",
+        supply="VDD",
+        current=table.IMODE,
+        charging=powered,
+        discharging=~powered,
+        discharge_resistance=table.RRESET,
+        ceiling=table.VMODEMAX,
+    )
+    released = chip.comparator("released", chip.pin("MODE"), above=table.VENABLE)
+    armed = chip.comparator("armed", chip.pin("MODE"), above=table.VARM)
+    return Mode(powered, chip.flag("enabled", powered & released), armed)
+
+
+def _error_amplifier(chip: Block, mode: Mode) -> Expr:
+    chip.comment("Error amplifier: tri-stated while MODE is low, pulled low in UVLO")
+    sensitivity = table.VLINE / _LINE_SPAN
+    reference = table.VREF - sensitivity * _TEST_SUPPLY + sensitivity * chip.pin("VDD")
+    error = reference - chip.pin("FB")
+    sourced = error_amplifier(chip, AMPLIFIER, error=error, output="COMP", enabled=mode.enabled)
+    chip.conduct("comp_reset", "COMP", "VSS", table.RRESET, when=~mode.powered)
+    chip.drive_current("fb_bias", "FB", "VDD", mode.powered * table.IFB)
+    chip.resistor("fb_leak", "FB", "VSS", 1e10)
+    pin_capacitance(chip, "FB", "COMP", "MODE")
+    return sourced
+
+
+def _supply(chip: Block, amplifier_current: Expr) -> None:
+    chip.comment("Supply currents and the shunt regulator")
+    vdd = chip.pin("VDD")
+    quiescent = (table.IDD - table.IMODE) / table.VUVLO * minimum(vdd, table.VUVLO)
+    shunt = positive_part(vdd - table.VSHUNT) / table.RSHUNT
+    chip.drive_current("supply", "VDD", "VSS", quiescent + shunt + amplifier_current)
+    battery = bias_current(chip.pin("VBAT"), table.IBAT12, table.IBAT25)
+    chip.drive_current("vbat_bias", "VBAT", "VSS", battery)
