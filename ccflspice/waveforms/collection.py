@@ -1,0 +1,153 @@
+"""The signals of one analysis, by name."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccflspice.errors import InputError, suggest
+from ccflspice.files import atomic_path
+from ccflspice.waveforms.tables import ArrayTable, Table, WindowTable, axis_at, blocks
+from ccflspice.waveforms.trace import Array, Trace
+
+TRANSIENT = "Transient Analysis"
+OPERATING_POINT = "Operating Point"
+
+_GROUND = {"v(0)", "v(gnd)"}
+_DIFFERENCE = re.compile(r"v\(([^,]+),([^,]+)\)")
+_REMEMBERED_BYTES = 64_000_000
+
+
+class Waveforms:
+    """Traces that share one axis: `Waveforms(time, {"v(out)": values})`, or from a raw file.
+
+    Names ignore case and may be in either simulator's spelling. For an AC analysis the values
+    are complex and `time` holds the frequency.
+    """
+
+    def __init__(self, time: ArrayLike, signals: Mapping[str, ArrayLike]) -> None:
+        axis = np.asarray(time, float)
+        columns = [Trace(axis, np.asarray(values)).values for values in signals.values()]
+        analysis = "AC Analysis" if any(map(np.iscomplexobj, columns)) else TRANSIENT
+        self._attach(ArrayTable([axis, *columns]), list(signals), analysis)
+
+    @classmethod
+    def from_table(cls, table: Table, names: Sequence[str], analysis: str) -> "Waveforms":
+        waveforms = cls.__new__(cls)
+        waveforms._attach(table, names, analysis)
+        return waveforms
+
+    def _attach(self, table: Table, names: Sequence[str], analysis: str) -> None:
+        self.names, self.analysis = tuple(names), analysis
+        self._table = table
+        self._columns = {_canonical(name): column for column, name in enumerate(names, 1)}
+        self._remembered: dict[int, Array] = {}
+
+    @cached_property
+    def time(self) -> Array:
+        time = np.ascontiguousarray(self._table.read([0], 0, self._table.rows)[0].real)
+        time.flags.writeable = False
+        return time
+
+    @property
+    def start(self) -> float:
+        return axis_at(self._table, 0)
+
+    @property
+    def stop(self) -> float:
+        return axis_at(self._table, self._table.rows - 1)
+
+    def __repr__(self) -> str:
+        return f"<Waveforms: {self.analysis}, {len(self.names)} signals, {self._table.rows} points>"
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def __contains__(self, name: str) -> bool:
+        key = _canonical(name)
+        if key in self._columns or key in _GROUND:
+            return True
+        nodes = _DIFFERENCE.fullmatch(key)
+        return nodes is not None and all(f"v({node})" in self for node in nodes.groups())
+
+    def __getitem__(self, name: str) -> Trace:
+        key = _canonical(name)
+        if key in self._columns:
+            return Trace(self.time, self._values(self._columns[key]))
+        if key in _GROUND:
+            return Trace(self.time, np.zeros_like(self.time))
+        if nodes := _DIFFERENCE.fullmatch(key):
+            return self.voltage(*nodes.groups())
+        raise InputError(f"The waveforms have no signal '{name}'. {suggest(key, self.names)}")
+
+    def voltage(self, node: str, reference: str = "0") -> Trace:
+        trace = self[f"v({node})"]
+        return trace if reference == "0" else trace - self[f"v({reference})"]
+
+    def current(self, source: str) -> Trace:
+        """The current into the source's positive terminal: negative while it supplies power."""
+        return self[f"i({source})"]
+
+    def between(self, start: float, stop: float) -> "Waveforms":
+        """A view of the data inside the window, with interpolated ends. Only its rows are read."""
+        return self.from_table(WindowTable(self._table, start, stop), self.names, self.analysis)
+
+    def first_invalid(self) -> tuple[str, float] | None:
+        """The signal and time of the earliest sample that is NaN or infinite, if any."""
+        for block in blocks(self._table, len(self.names) + 1):
+            if not np.isfinite(block).all():
+                row, column = np.argwhere(~np.isfinite(block.T))[0]
+                return ("time", *self.names)[column], float(block[0, row].real)
+        return None
+
+    def save(self, path: Path) -> None:
+        """Write a binary raw file as ngspice does."""
+        variables = [(name, "current" if _is_current(name) else "voltage") for name in self.names]
+        is_complex = np.iscomplexobj(self._table.read(range(len(variables) + 1), 0, 1))
+        has_axis = self.analysis != OPERATING_POINT
+        if has_axis:
+            axis = "frequency" if is_complex else "time"
+            variables.insert(0, (axis, axis))
+        header = [
+            "Title: ccflspice",
+            "Date: ",  # left empty, so that the same waveforms give the same file
+            f"Plotname: {self.analysis}",
+            f"Flags: {'complex' if is_complex else 'real'}",
+            f"No. Variables: {len(variables)}",
+            f"No. Points: {self._table.rows}",
+            "Variables:",
+            *(f"\t{index}\t{name}\t{kind}" for index, (name, kind) in enumerate(variables)),
+            "Binary:\n",
+        ]
+        with atomic_path(Path(path)) as draft, draft.open("wb") as file:
+            file.write("\n".join(header).encode())
+            for block in blocks(self._table, len(self.names) + 1):
+                rows = (block if has_axis else block[1:]).T
+                file.write(rows.astype("<c16" if is_complex else "<f8", copy=False).tobytes())
+
+    def _values(self, column: int) -> Array:
+        values = self._remembered.get(column)
+        if values is None:
+            values = self._table.read([column], 0, self._table.rows)[0]
+            values.flags.writeable = False
+            if len(self._remembered) * values.nbytes > _REMEMBERED_BYTES:
+                self._remembered.clear()
+            self._remembered[column] = values
+        return values
+
+
+def _is_current(name: str) -> bool:
+    return _canonical(name).startswith("i")
+
+
+def _canonical(name: str) -> str:
+    """One spelling for what ngspice and LTspice each call the same signal."""
+    name = "".join(name.lower().split()).replace(":", ".")
+    name = re.sub(r"^(?:v\()?([^()]+)#branch\)?$", r"i(\1)", name)
+    name = re.sub(r"^[iv]\((@.+)\)$", r"\1", name)
+    # ngspice repeats an inner device's letter in front of its path: i(v.x1.vsense).
+    name = re.sub(r"^i\(([a-z])\.(.+\.\1[^.]*)\)$", r"i(\2)", name)
+    return name if "(" in name or name.startswith("@") else f"v({name})"
