@@ -1,0 +1,69 @@
+"""The shape of a periodic signal, over its whole cycles."""
+
+import cmath
+import math
+
+import numpy as np
+
+from ccflspice.errors import InputError, NotMeasurableError
+from ccflspice.measure.amplitude import mean, peak, rms
+from ccflspice.measure.timing import cycle_starts, frequency_of, whole_cycles
+from ccflspice.waveforms.trace import Trace, aligned
+
+_NO_FUNDAMENTAL = 1e-4  # of the signal's rms
+
+
+def harmonic(trace: Trace, n: int) -> complex:
+    """The rms phasor X of harmonic `n`, which is √2·|X|·cos(n·ω·t + ∠X); 1 is the fundamental."""
+    if n < 1:
+        raise InputError(f"There is no harmonic {n}. The fundamental is harmonic 1.")
+    cycles, fundamental = _cycles(trace)
+    return _phasor(cycles, n * fundamental)
+
+
+def thd(trace: Trace) -> float:
+    """Everything but the mean and the fundamental, as a fraction of the fundamental (rms)."""
+    cycles, fundamental = _cycles(trace)
+    ratio = rms(cycles - mean(cycles)) / abs(_fundamental(cycles, fundamental))
+    return math.sqrt(max(ratio**2 - 1, 0.0))
+
+
+def phase(a: Trace, b: Trace) -> float:
+    """The degrees, within ±180, by which the fundamental of `a` leads that of `b`."""
+    a, b = aligned(a, b)
+    reference, fundamental = _cycles(b)
+    signal = a.between(reference.start, reference.stop)
+    ratio = _fundamental(signal, fundamental) / _fundamental(reference, fundamental)
+    return math.degrees(cmath.phase(ratio))
+
+
+def crest_factor(trace: Trace) -> float:
+    """Peak over rms."""
+    cycles = trace.between(*whole_cycles(trace))
+    return peak(cycles) / rms(cycles)
+
+
+def _cycles(trace: Trace) -> tuple[Trace, float]:
+    starts = cycle_starts(trace)
+    return trace.between(starts[0], starts[-1]), frequency_of(starts)
+
+
+def _fundamental(cycles: Trace, frequency: float) -> complex:
+    phasor = _phasor(cycles, frequency)
+    if abs(phasor) <= max(_NO_FUNDAMENTAL * rms(cycles - mean(cycles)), 1e-9 * peak(cycles)):
+        raise NotMeasurableError("The signal has no component at the fundamental frequency.")
+    return phasor
+
+
+def _phasor(cycles: Trace, frequency: float) -> complex:
+    """The Fourier integral, in closed form over each straight step."""
+    omega = 2 * math.pi * frequency
+    durations, values = np.diff(cycles.time), cycles.values - mean(cycles)
+    x = omega * durations / 2
+    with np.errstate(divide="ignore", invalid="ignore"):  # the series takes over near zero
+        slope_weight = np.where(x < 1e-3, x / 3, (np.sin(x) - x * np.cos(x)) / x**2)
+    level_part = (values[:-1] + values[1:]) / 2 * np.sinc(x / math.pi)
+    slope_part = np.diff(values) / 2 * slope_weight
+    turn = np.exp(-1j * omega * (cycles.time[:-1] + durations / 2))
+    integral = (durations * turn * (level_part - 1j * slope_part)).sum()
+    return complex(math.sqrt(2) * integral / (cycles.stop - cycles.start))
