@@ -1,0 +1,67 @@
+"""Judging a finished process by its data, since ngspice's exit status alone can mislead."""
+
+import re
+import signal
+from dataclasses import dataclass
+from pathlib import Path
+
+from ccflspice.errors import InputError
+from ccflspice.simulator.process import Process
+from ccflspice.waveforms import IncompleteRawError, Waveforms, read_raw
+from ccflspice.waveforms.collection import TRANSIENT
+
+_STOP_TOLERANCE = 1e-6  # decks carry the stop time rounded
+_COMPLAINT = re.compile(
+    r"error|too small|aborted|fatal|unknown subckt|undefined|could not find|can't find"
+    r"|no simulations run|no space left",
+    re.IGNORECASE,
+)
+_ABORTED = re.compile(r"simulation\(s\) aborted|^doAnalyses:", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Failure:
+    reason: str
+    reached: float | None
+
+
+def judge(process: Process, status: int, raw: Path, stop: float | None) -> Waveforms | Failure:
+    log = process.log
+    reason = process.stopped_because
+    if not reason and (status or _ABORTED.search(log)):
+        reason = _explain(status, log)
+    try:
+        waveforms = read_raw(raw)
+    except IncompleteRawError as error:
+        reason = reason or _complaints(log) or "its output is incomplete. Is the disk full?"
+        return Failure(reason, error.reached or process.reached)
+    except InputError as error:
+        unreadable = str(error) if raw.exists() else "it wrote no data. Is there an analysis line?"
+        return Failure(reason or _complaints(log) or unreadable, process.reached)
+    reached = waveforms.stop if waveforms.analysis == TRANSIENT else None
+    if reason:
+        return Failure(reason, reached)
+    if invalid := waveforms.first_invalid():
+        name, time = invalid
+        return Failure(f"{name} is not a finite number", None if reached is None else time)
+    if stop is not None and (reached is None or reached < stop * (1 - _STOP_TOLERANCE)):
+        return Failure(_complaints(log) or "its data end before the stop time", reached)
+    return waveforms
+
+
+def _explain(status: int, log: str) -> str:
+    if status < 0:
+        return f"it was ended by signal {-status} ({signal.strsignal(-status)})"
+    return _complaints(log) or f"it exited with status {status}"
+
+
+def _complaints(log: str) -> str:
+    """The first few things that ngspice objected to, in its own words."""
+    lines = [" ".join(line.split()) for line in log.splitlines()]
+    found: list[str] = []
+    for index, line in enumerate(lines):
+        if _COMPLAINT.search(line) and not line.startswith("Circuit:"):
+            # After "Error on line 3:" come the line itself and what is wrong with it.
+            found += lines[index : index + (3 if line.endswith(":") else 1)]
+    distinct = [line[:200].rstrip(".") for line in dict.fromkeys(found) if line]
+    return "; ".join(distinct[:4]).replace(":;", ":")
