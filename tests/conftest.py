@@ -1,0 +1,28 @@
+import os
+import tempfile
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    max_examples=40,
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    """One throw-away cache for the whole run. xdist's workers inherit it from the environment."""
+    if hasattr(config, "workerinput"):
+        return
+    cache = tempfile.TemporaryDirectory(prefix="ccflspice-tests-", ignore_cleanup_errors=True)
+    config.add_cleanup(cache.cleanup)
+    environment = pytest.MonkeyPatch()
+    config.add_cleanup(environment.undo)
+    environment.setenv("CCFLSPICE_CACHE", os.path.realpath(cache.name))
+    for limit in ("CCFLSPICE_CACHE_SIZE", "CCFLSPICE_MAX_OUTPUT"):
+        environment.delenv(limit, raising=False)
