@@ -16,8 +16,8 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -88,19 +88,21 @@ def atomic_path(path: Path) -> Iterator[Path]:
 
 
 def _decode(data: bytes) -> str | None:
-    for encoding in _likely_encodings(data):
+    if encoding := _wide_encoding(data):
         with suppress(UnicodeDecodeError):
             return data.decode(encoding)
-    return None
+        return None
+    # Byte by byte, so that one pasted Windows-1252 character does not garble a UTF-8 file.
+    return data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
 
 
-def _likely_encodings(data: bytes) -> tuple[str, ...]:
+def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return (encoding,)
+            return encoding
     # Without a mark, UTF-16 shows as a zero beside nearly every Latin character.
     if data[1::2].count(0) > len(data) / 4:
-        return ("utf-16-le",)
+        return "utf-16-le"
     if data[0::2].count(0) > len(data) / 4:
-        return ("utf-16-be",)
-    return ("utf-8", "cp1252")
+        return "utf-16-be"
+    return None

@@ -18,6 +18,11 @@ def test_text_reads_the_same_however_it_was_saved(tmp_path, encoding, line_end):
     assert read_text(path) == TEXT
 
 
+def test_one_stray_byte_does_not_garble_the_rest(tmp_path):
+    (tmp_path / "mixed.toml").write_bytes(TEXT.encode() + "# ±".encode("cp1252"))
+    assert read_text(tmp_path / "mixed.toml") == TEXT + "# ±"
+
+
 @pytest.mark.parametrize(
     ("make", "message"),
     [
