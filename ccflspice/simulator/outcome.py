@@ -13,7 +13,7 @@ from ccflspice.waveforms.collection import TRANSIENT
 _STOP_TOLERANCE = 1e-6  # decks carry the stop time rounded
 _COMPLAINT = re.compile(
     r"error|too small|aborted|fatal|unknown subckt|undefined|could not find|can't find"
-    r"|no simulations run|no space left",
+    r"|no simulations run|no space left|singular matrix",
     re.IGNORECASE,
 )
 _ABORTED = re.compile(r"simulation\(s\) aborted|^doAnalyses:", re.MULTILINE)
@@ -63,5 +63,7 @@ def _complaints(log: str) -> str:
         if _COMPLAINT.search(line) and not line.startswith("Circuit:"):
             # After "Error on line 3:" come the line itself and what is wrong with it.
             found += lines[index : index + (3 if line.endswith(":") else 1)]
-    distinct = [line[:200].rstrip(".") for line in dict.fromkeys(found) if line]
+    # A complaint repeated with other numbers is the same complaint.
+    kinds = {re.sub(r"[-+.\d]+", "", line): line for line in found if line}
+    distinct = [line[:200].rstrip(".") for line in kinds.values()]
     return "; ".join(distinct[:4]).replace(":;", ":")
