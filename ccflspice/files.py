@@ -62,6 +62,13 @@ def write_bytes(path: Path, data: bytes) -> None:
         draft.write_bytes(data)
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _cannot_write(path, error) from error
+
+
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
     """A path to write to, with the same suffix, that becomes `path` if the block succeeds."""
@@ -82,9 +89,13 @@ def atomic_path(path: Path) -> Iterator[Path]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        in_the_way = isinstance(error, FileExistsError | NotADirectoryError)
-        reason = "part of its path is a file" if in_the_way else error.strerror or error
-        raise InputError(f"Cannot write {path}: {reason}. Choose another place.") from error
+        raise _cannot_write(path, error) from error
+
+
+def _cannot_write(path: Path, error: OSError) -> InputError:
+    in_the_way = isinstance(error, FileExistsError | NotADirectoryError)
+    reason = "part of its path is a file" if in_the_way else error.strerror or error
+    return InputError(f"Cannot write {path}: {reason}. Choose another place.")
 
 
 def _decode(data: bytes) -> str | None:

@@ -130,7 +130,8 @@ def _describe(parameter: Parameter) -> str:
     if parameter.basis == "table":
         row = (parameter.minimum, parameter.default, parameter.maximum)
         shown = "/".join("-" if value is None else number(value) for value in row)
-    return f"{shown} {parameter.unit}".rstrip() + f" ({parameter.basis}): {parameter.origin}"
+    unit = parameter.unit.replace("%", "")  # the value is a fraction
+    return f"{shown} {unit}".rstrip() + f" ({parameter.basis}): {parameter.origin}"
 
 
 def _commands(deck: Deck, dialect: Dialect) -> Iterator[str]:

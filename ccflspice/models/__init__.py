@@ -1,0 +1,1 @@
+"""Behavioural models of the controllers and their loads."""

@@ -11,7 +11,6 @@ from ccflspice.circuit.expression import (
     exp,
     minimum,
     overshoot,
-    positive_part,
     power,
     sqrt,
     voltage,
@@ -81,7 +80,7 @@ def measured_curve(points: Sequence[tuple[float, float]]) -> Curve:
 
 @dataclass(frozen=True)
 class Discharge:
-    """The slow state, as the terminals need it: current = conductance·v + ignition·(v past limit)."""
+    """The slow state. Current is conductance·v + ignition·(v past the striking voltage)."""
 
     conductance: Expr
     ignition: Expr
@@ -119,3 +118,6 @@ def lamp(curve: Curve = peaked_curve) -> Block:
     block.resistor("dark", "A", "B", DARK_RESISTANCE)
     block.lag("level", milliamps * milliamps / (1e6 * IRUN * IRUN), TAU)
     return block
+
+
+MODELS = {"CCFL": lamp}

@@ -51,6 +51,16 @@ def gather_sources(deck: str) -> dict[str, str]:
     return sources
 
 
+def anchored(text: str, folder: Path) -> str:
+    """`text` with its relative includes starting from `folder`."""
+
+    def absolute(reference: re.Match[str]) -> str:
+        command, written = (group for group in reference.groups() if group)
+        return f'{command} "{_resolve(written, folder)}"'
+
+    return _REFERENCE.sub(absolute, _without_commands(text, "The circuit"))
+
+
 def _resolve(written: str, folder: Path) -> Path:
     path = os.path.expanduser(written.strip("\"'"))  # noqa: PTH111 (Path's raises on ~nobody)
     return Path(os.path.realpath(folder / path))

@@ -36,7 +36,8 @@ _DRIVER = Driver(
 )
 
 
-def controller(name: str, *, has_clamp: bool) -> Block:
+def controller(name: str) -> Block:
+    has_clamp = name == "UCC3973"
     parameters = [*table.TABLE, *(table.CLAMP_TABLE if has_clamp else ())]
     chip = Block(name, PINS, parameters, [paragraph.format(name=name) for paragraph in ABOUT])
     mode = slow_blocks(chip)

@@ -25,7 +25,7 @@ FFREE = row("FFREE", 52e3, 66e3, 80e3, "Hz", "Minimum frequency (earlier revisio
 FSYNC = row(
     "FSYNC", 160e3, 220e3, 280e3, "Hz", "Maximum synchronizable frequency (earlier revision)"
 )
-DMAX = row("DMAX", 0.9, 0.95, None, "", "Maximum duty cycle")
+DMAX = row("DMAX", 0.9, 0.95, None, "%", "Maximum duty cycle")
 IBUCK12 = row("IBUCK12", None, 40e-6, 90e-6, "A", "BUCK input bias current, 12 V")
 IBUCK25 = row("IBUCK25", None, 80e-6, 110e-6, "A", "BUCK input bias current, 25 V")
 VZERO = row("VZERO", -2, -1, -0.3, "V", "Zero detect threshold, BUCK against VBAT")

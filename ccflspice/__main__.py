@@ -1,0 +1,3 @@
+from ccflspice.cli import main
+
+main()

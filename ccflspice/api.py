@@ -1,0 +1,95 @@
+"""The verbs that `ccflspice` exports. Each imports what it needs, so that importing is instant."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ccflspice.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from ccflspice.checks.outcome import Outcome
+    from ccflspice.design.schema import Design
+    from ccflspice.design_files import DesignSource
+    from ccflspice.runs.result import Result
+
+Overrides = Mapping[str, Any] | None
+Progress = Callable[[str, float], None] | None
+
+
+def load_design(
+    design: DesignSource, overrides: Overrides = None, *, scenario: str | None = None
+) -> Design:
+    """A built-in design, a TOML file or a `Design`, with keys such as `parts.c_res` overridden."""
+    from ccflspice import design_files
+
+    return design_files.load_design(design, overrides, scenario=scenario)
+
+
+def netlist(
+    design: DesignSource,
+    overrides: Overrides = None,
+    *,
+    scenario: str | None = None,
+    level: str | None = "switching",
+    dialect: str = "ngspice",
+) -> str:
+    """A deck that contains its models and runs as it is."""
+    from ccflspice.circuit.netlist import DIALECTS, deck_text
+    from ccflspice.runs.decks import plan
+
+    if dialect.lower() not in DIALECTS:
+        raise InputError(f"There is no dialect '{dialect}'. {suggest(dialect, DIALECTS)}")
+    planned = plan(load_design(design, overrides, scenario=scenario), level)
+    return deck_text(planned.deck, DIALECTS[dialect.lower()])
+
+
+def run(
+    design: DesignSource,
+    overrides: Overrides = None,
+    *,
+    scenario: str | None = None,
+    level: str | None = None,
+    timeout: float | None = None,
+    cache: bool = True,
+    progress: Progress = None,
+) -> Result:
+    """Simulate a design. A circuit that misbehaves is a result; see its `notes`."""
+    from ccflspice.runs.run import run_design
+    from ccflspice.simulator import SimulatorOptions
+
+    options = SimulatorOptions(timeout=timeout, cache=cache, progress=progress)
+    return run_design(load_design(design, overrides, scenario=scenario), level, options)
+
+
+def check(
+    *benches: str | os.PathLike[str],
+    overrides: Overrides = None,
+    scenario: str | None = None,
+    level: str | None = None,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    cache: bool = True,
+    progress: Progress = None,
+) -> Outcome:
+    """Run benches, given as files, built-in names or patterns; by default every built-in one."""
+    from ccflspice.checks.bench import find_benches
+    from ccflspice.checks.runner import run_benches
+    from ccflspice.design_files import override_layer
+    from ccflspice.simulator import SimulatorOptions
+
+    options = SimulatorOptions(timeout=timeout, cache=cache, jobs=jobs, progress=progress)
+    return run_benches(find_benches(*benches), override_layer(overrides, scenario), level, options)
+
+
+def export(directory: str | os.PathLike[str]) -> list[Path]:
+    """Write `behavioral_models/` and `netlists/` into `directory`; returns the files."""
+    from ccflspice.exporting import exported_files
+    from ccflspice.files import write_text
+
+    files = {Path(directory, name): text for name, text in exported_files()}
+    for path, text in files.items():
+        write_text(path, text)
+    return list(files)

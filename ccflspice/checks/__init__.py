@@ -1,0 +1,1 @@
+"""Benches: experiments described as data, and the verdicts on them."""

@@ -1,0 +1,157 @@
+"""Loading a bench, and working out its simulations before any of them runs."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from pathlib import Path
+from typing import Any
+
+from ccflspice.checks import formulas
+from ccflspice.checks.circuits import circuit_deck
+from ccflspice.checks.context import FUNCTIONS
+from ccflspice.checks.schema import BenchFile, Case, Limit
+from ccflspice.circuit.deck import Deck
+from ccflspice.design.schema import Design
+from ccflspice.design_files import built_in_designs, changed_design
+from ccflspice.discovery import shipped_files
+from ccflspice.errors import InputError, suggest
+from ccflspice.settings import Setting, Settings, flatten, read_toml, validated
+
+BenchSource = str | os.PathLike[str]
+_CIRCUIT_KEYS = {"circuit", "params", "stop", "step", "method", "uic", "sweep"}
+_DESIGN_KEYS = {"scenario", "level"}
+
+
+@dataclass(frozen=True)
+class Bench:
+    name: str
+    path: Path
+    file: BenchFile
+
+    @property
+    def subjects(self) -> tuple[str, ...]:
+        return self.file.design or self.file.model or ("",)
+
+    @property
+    def cases(self) -> Mapping[str, Case]:
+        return self.file.cases or {"": Case()}
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One case of a bench on one of its subjects."""
+
+    bench: Bench
+    subject: str
+    case: str
+    setup: Design | Deck
+    level: str | None
+    definitions: Mapping[str, Limit]
+
+    @property
+    def label(self) -> str:
+        subject = self.subject if len(self.bench.subjects) > 1 else ""
+        return " ".join(filter(None, (self.bench.name, subject, self.case)))
+
+
+def built_in_benches() -> dict[str, Path]:
+    designs = built_in_designs()
+    return {name: path for name, path in shipped_files("").items() if name not in designs}
+
+
+def find_benches(*sources: BenchSource) -> list[Bench]:
+    """Each source is a file, a built-in name or a pattern of names; none means every built-in."""
+    built_in = built_in_benches()
+    paths: list[Path] = []
+    for source in [os.fspath(source) for source in sources] or ["*"]:
+        matches = [path for name, path in built_in.items() if fnmatch(name, source.lower())]
+        if not matches and not Path(source).suffix and not os.path.lexists(source):
+            raise InputError(f"There is no bench or file '{source}'. {suggest(source, built_in)}")
+        paths += matches or [Path(source)]
+    return [load_bench(path) for path in dict.fromkeys(paths)]
+
+
+def load_bench(path: Path) -> Bench:
+    document = _lower_keys(read_toml(path), str(path))
+    if "checks" not in document and {"base", "controller", "parts"} & set(document):
+        raise InputError(f"{path} is a design, not a bench. Simulate it with `ccflspice run`.")
+    bench = Bench(path.stem, path, validated(BenchFile, document, str(path), {}))
+    for name, formula in bench.file.let.items():
+        with blamed(path, f"let.{name}"):
+            _verify_formula(str(formula))
+    for reading in (*bench.file.checks, *bench.file.readings):
+        with blamed(path, f"'{reading.name}'"):
+            _verify_formula(reading.measure)
+            _verify_names("case", reading.cases, list(bench.cases))
+            _verify_names("design or model", reading.only, list(bench.subjects))
+    return bench
+
+
+def trials(bench: Bench, overrides: Settings, level: str | None) -> Iterator[Trial]:
+    """`overrides` and `level` come from the caller, and win over the file's."""
+    file, place = bench.file, str(bench.path)
+    for subject in bench.subjects:
+        for name, case in bench.cases.items():
+            given = {key: getattr(case, key) for key in case.model_fields_set}
+            merged = file.model_copy(update=given | {"params": {**file.params, **case.params}})
+            _refuse_other_kind(merged, place)
+            layers: list[Settings] = [flatten(file.set, place), flatten(case.set, place)]
+            setup: Design | Deck
+            if file.design:
+                scenario = {"scenario.name": Setting(merged.scenario, place)}
+                layers += [scenario if merged.scenario else {}, overrides]
+                setup = changed_design(subject, *layers, folder=bench.path.parent)
+            else:
+                setup = circuit_deck(
+                    bench.path, merged, subject, {**layers[0], **layers[1]}, overrides
+                )
+            definitions = {**file.let, **merged.params}
+            yield Trial(bench, subject, name, setup, level or merged.level, definitions)
+
+
+@contextmanager
+def blamed(path: Path, key: str) -> Iterator[None]:
+    """Put the file and key in front of a complaint."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {key}: {error}") from None
+
+
+def _refuse_other_kind(case: BenchFile, place: str) -> None:
+    foreign = _CIRCUIT_KEYS | {"model"} if case.design else _DESIGN_KEYS
+    if wrong := sorted(key for key in foreign if getattr(case, key)):
+        remedy = (
+            "belongs to a bench with a circuit. For a design, put scenario.stop or solver.method "
+            "under [set]."
+            if case.design
+            else 'belongs to a bench with a design. Add design = "…", or remove it.'
+        )
+        raise InputError(f"{place}: {wrong[0]}: {remedy}")
+
+
+def _verify_formula(formula: str) -> None:
+    for function in formulas.functions_called(formula):
+        if function not in FUNCTIONS:
+            raise InputError(f"There is no function '{function}'. {suggest(function, FUNCTIONS)}")
+
+
+def _verify_names(kind: str, names: tuple[str, ...], known: list[str]) -> None:
+    for name in names:
+        if name.lower() not in map(str.lower, known):
+            raise InputError(f"The bench has no {kind} '{name}'. {suggest(name, known)}")
+
+
+def _lower_keys(value: Any, place: str) -> Any:
+    if isinstance(value, list):
+        return [_lower_keys(item, place) for item in value]
+    if not isinstance(value, dict):
+        return value
+    lowered: dict[str, Any] = {}
+    for key, item in value.items():
+        if key.lower() in lowered:
+            raise InputError(f"{place}: {key} is given twice. Remove one; keys ignore case.")
+        lowered[key.lower()] = _lower_keys(item, place)
+    return lowered

@@ -1,0 +1,147 @@
+"""What the names in a formula mean, for one simulated case."""
+
+import ast
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ccflspice.checks import formulas, functions
+from ccflspice.checks.schema import Limit
+from ccflspice.design.fields import Section
+from ccflspice.errors import InputError, NotMeasurableError, suggest
+from ccflspice.runs.result import Result
+from ccflspice.scope import signals
+from ccflspice.scope.signals import Modulated, NeedsEdgesError, Signal
+from ccflspice.waveforms import Trace, Waveforms
+
+ACROSS_CASES = ("case", "spread")
+_OF_THE_RUN = ("vector", "final", "envelope", "peaks", "event", "count", "loss")
+FUNCTIONS = (*functions.OF_SIGNALS, *functions.OF_WAVEFORMS, *_OF_THE_RUN, *ACROSS_CASES)
+
+
+@dataclass(frozen=True)
+class Context:
+    """`result` is None for a plain circuit. `siblings` holds every case of the same subject."""
+
+    waveforms: Waveforms
+    result: Result | None
+    definitions: Mapping[str, Limit]
+    siblings: Mapping[str, "Context"] = field(default_factory=dict, repr=False)
+    expanding: tuple[str, ...] = ()
+
+    def number(self, formula: str) -> float:
+        value = self.evaluate(formula)
+        if not isinstance(value, int | float):
+            raise InputError(
+                f"'{formula}' is not one real number. Wrap it in rms(), at() or abs()."
+            )
+        if not math.isfinite(value):
+            raise NotMeasurableError(f"{formula} has no finite value.")
+        return float(value)
+
+    def evaluate(self, formula: Limit) -> Any:
+        return formulas.evaluate(formulas.parse(str(formula)), self)
+
+    def value(self, name: str) -> Any:
+        key = name.lower()
+        if key in self.expanding:
+            raise InputError(f"let.{key} is defined by itself. Break the circle.")
+        if key in self.definitions:
+            return replace(self, expanding=(*self.expanding, key)).evaluate(self.definitions[key])
+        known: dict[str, Callable[[], Any]] = {"pi": lambda: math.pi, "end": self._end}
+        if self.result:
+            known |= _names_of(self.result)
+        if key not in known:
+            raise InputError(f"There is no '{name}'. {suggest(key, [*self.definitions, *known])}")
+        return known[key]()
+
+    def call(self, function: str, arguments: list[ast.expr]) -> Any:
+        if function in ACROSS_CASES:
+            return getattr(self, f"_{function}")(*arguments)
+        values = [formulas.evaluate(argument, self) for argument in arguments]
+        if function in _OF_THE_RUN:
+            return getattr(self, f"_{function}")(*values)
+        if function in functions.OF_SIGNALS:
+            return functions.OF_SIGNALS[function](*values)
+        plain = [signals.waveform(v) if isinstance(v, Modulated) else v for v in values]
+        return functions.OF_WAVEFORMS[function](*plain)
+
+    @property
+    def _run(self) -> Result:
+        if self.result is None:
+            raise InputError("Only a design has events, losses and a final window. Use during().")
+        return self.result
+
+    def _end(self) -> float:
+        return self.waveforms.stop
+
+    def _vector(self, name: str) -> Trace:
+        if self.result and not self.result.scope.has_edges and name not in self.waveforms:
+            raise NeedsEdgesError(name)
+        return self.waveforms[name]
+
+    def _final(self, signal: Signal) -> Signal:
+        return signal.between(*self._run.window)
+
+    def _envelope(self, signal: Signal, period: float | None = None) -> Trace:
+        return signals.rms_envelope(signal, period or self._run.scope.period)
+
+    def _peaks(self, signal: Signal, period: float | None = None) -> Trace:
+        return signals.peak_envelope(signal, period or self._run.scope.period)
+
+    def _event(self, name: str, nth: float = 1) -> float:
+        return functions.nth_of(self._times_of(name), nth, f"{name} event")
+
+    def _count(self, name: str) -> int:
+        return len(self._times_of(name))
+
+    def _times_of(self, name: str) -> list[float]:
+        # A misspelt name would count as zero, and pass a check that nothing happened.
+        if name not in self._run.event_names:
+            raise InputError(f"There is no event '{name}'. {suggest(name, self._run.event_names)}")
+        return [event.time for event in self._run.events if event.name == name]
+
+    def _loss(self, *parts: str) -> float:
+        watts = {name.lower(): loss for name, loss in self._run.losses.items()}
+        if not watts:
+            raise NeedsEdgesError("loss() in a steady scenario")
+        for part in parts:
+            if part.lower() not in watts:
+                raise InputError(f"There is no lossy part '{part}'. {suggest(part, watts)}")
+        return sum(watts[part.lower()] for part in parts or watts)
+
+    def _case(self, name: ast.expr, formula: ast.expr) -> Any:
+        case = str(formulas.evaluate(name, self)).lower()
+        if case not in self.siblings:
+            raise InputError(f"There is no case '{case}'. {suggest(case, self.siblings)}")
+        return formulas.evaluate(formula, replace(self.siblings[case], expanding=self.expanding))
+
+    def _spread(self, formula: ast.expr, *names: ast.expr) -> float:
+        """Highest less lowest, over the mean."""
+        chosen = names or [ast.Constant(name) for name in self.siblings]
+        values = [self._case(name, formula) for name in chosen]
+        if len(values) < 2:
+            raise InputError("spread() compares cases. Give the bench at least two.")
+        return float((max(values) - min(values)) / abs(sum(values) / len(values)))
+
+
+def _names_of(result: Result) -> dict[str, Callable[[], Any]]:
+    def measured(name: str) -> float:
+        if (value := result.measurements[name]) is not None:
+            return value
+        if name in result.needs_edges:
+            raise NeedsEdgesError(f"measured.{name}")
+        raise NotMeasurableError(" ".join([f"The run has no {name}.", *result.notes]))
+
+    def bound(function: Callable[[Any], Any], argument: Any) -> Callable[[], Any]:
+        return lambda: function(argument)
+
+    names = {name: bound(result.scope.__getitem__, name) for name in result.scope.probes}
+    names |= {f"measured.{name}": bound(measured, name) for name in result.measurements}
+    names["settled"] = bound(float, bool(result.settled))
+    for title, section in result.design:
+        for key, value in section if isinstance(section, Section) else ():
+            if isinstance(value, float | int):
+                names[f"{title}.{key}"] = bound(float, value)
+    return names

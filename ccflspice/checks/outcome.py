@@ -1,0 +1,107 @@
+"""What a set of benches showed, as objects, JSON and JUnit XML."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+from xml.etree import ElementTree
+
+from ccflspice.checks.bench import Bench
+from ccflspice.checks.context import Context
+from ccflspice.checks.verdicts import Figure, Verdict
+from ccflspice.quantities import format_quantity
+from ccflspice.settings import FORMAT
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class BenchOutcome:
+    """`errors` are the simulations that failed; every check that needed one has failed too."""
+
+    bench: Bench
+    verdicts: tuple[Verdict, ...]
+    readings: tuple[Figure, ...]
+    errors: tuple[str, ...]
+    contexts: Mapping[tuple[str, str], Context] = field(repr=False)
+    """The simulated cases, by subject and case."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    benches: tuple[BenchOutcome, ...]
+
+    @property
+    def verdicts(self) -> list[Verdict]:
+        return [verdict for bench in self.benches for verdict in bench.verdicts]
+
+    @property
+    def errors(self) -> list[str]:
+        return [error for bench in self.benches for error in bench.errors]
+
+    @property
+    def passed(self) -> bool:
+        return not self.errors and not self.count("fail")
+
+    def count(self, status: str) -> int:
+        return sum(verdict.status == status for verdict in self.verdicts)
+
+    def to_dict(self) -> dict[str, Any]:
+        benches = [
+            {
+                "name": outcome.bench.name,
+                "title": outcome.bench.file.title,
+                "note": outcome.bench.file.note,
+                "verdicts": [asdict(verdict) for verdict in outcome.verdicts],
+                "readings": [asdict(reading) for reading in outcome.readings],
+                "errors": list(outcome.errors),
+            }
+            for outcome in self.benches
+        ]
+        statuses = ("pass", "fail", "known difference")
+        counts = {status.replace(" ", "_"): self.count(status) for status in statuses}
+        return {"format": FORMAT, "passed": self.passed, "counts": counts, "benches": benches}
+
+    def to_junit(self) -> str:
+        """A known difference appears as skipped, as pytest shows an expected failure."""
+        root = ElementTree.Element("testsuites", _totals(self), name="ccflspice")
+        for outcome in self.benches:
+            name = outcome.bench.name
+            suite = ElementTree.SubElement(
+                root, "testsuite", _totals(Outcome((outcome,))), name=name
+            )
+            for verdict in outcome.verdicts:
+                case = ElementTree.SubElement(
+                    suite, "testcase", classname=name, name=title(verdict)
+                )
+                tags = {"pass": "system-out", "fail": "failure", "known difference": "skipped"}
+                detail = ElementTree.SubElement(case, tags[verdict.status])
+                detail.text = summary(verdict)
+                if verdict.status != "pass":
+                    detail.set("message", detail.text)
+        ElementTree.indent(root)
+        text = ElementTree.tostring(root, encoding="unicode")
+        return f'<?xml version="1.0" encoding="utf-8"?>\n{_NOT_IN_XML.sub("?", text)}\n'
+
+
+def title(figure: Figure, *, with_subject: bool = True) -> str:
+    where = ", ".join(filter(None, (figure.subject if with_subject else "", figure.case)))
+    return f"{figure.name} [{where}]" if where else figure.name
+
+
+def shown(value: float | None, unit: str) -> str:
+    return "–" if value is None else format_quantity(value, unit)
+
+
+def summary(verdict: Verdict) -> str:
+    measured, margin = shown(verdict.measured, verdict.unit), shown(verdict.margin, verdict.unit)
+    text = f"measured {measured}, expected {verdict.expected}, margin {margin} ({verdict.source})"
+    return f"{text}. {verdict.remark}".strip()
+
+
+def _totals(outcome: Outcome) -> dict[str, str]:
+    return {
+        "tests": str(len(outcome.verdicts)),
+        "failures": str(outcome.count("fail")),
+        "skipped": str(outcome.count("known difference")),
+    }

@@ -1,0 +1,56 @@
+"""Ammeters in a circuit's semiconductors, so that each part's loss can be measured."""
+
+from dataclasses import dataclass, replace
+
+from ccflspice.circuit.builder import GROUND, Circuit
+from ccflspice.circuit.elements import Comment, Device, Element, Instance
+
+
+@dataclass(frozen=True)
+class Terminal:
+    """Current enters a part from `node` through `ammeter` and leaves it at `reference`."""
+
+    node: str
+    reference: str
+    ammeter: str
+
+
+def terminals(part: Element) -> list[Terminal]:
+    """One for each terminal but the common one: a transistor's last, a chip's ground."""
+    if not isinstance(part, Device | Instance) or part.name[0] == "S":
+        return []
+    labels = _labels(part)
+    common = _common(part)
+    return [
+        Terminal(node, part.nodes[common], f"Vi_{part.name}_{label}".lower().capitalize())
+        for index, (node, label) in enumerate(zip(part.nodes, labels, strict=True))
+        if index != common and node != part.nodes[common]
+    ]
+
+
+def metered(circuit: Circuit) -> Circuit:
+    """The same circuit, with a 0 V source in series with each of its parts' `terminals`."""
+    result = Circuit()
+    for line in circuit.lines:
+        if isinstance(line, Comment):
+            result.comment(line.text)
+            continue
+        nodes, meters = list(line.nodes), terminals(line)
+        for terminal in meters:
+            nodes[nodes.index(terminal.node)] = terminal.ammeter[1:]
+        result.add(replace(line, nodes=tuple(nodes)))
+        for terminal in meters:
+            result.ammeter(terminal.ammeter[1:], terminal.node, terminal.ammeter[1:])
+    return result
+
+
+def _labels(part: Device | Instance) -> tuple[str, ...]:
+    if isinstance(part, Instance):
+        return part.subcircuit.pins
+    return tuple({"D": "ak", "Q": "cbe", "M": "dgs"}[part.name[0]])
+
+
+def _common(part: Device | Instance) -> int:
+    if isinstance(part, Instance) and GROUND in part.nodes:
+        return part.nodes.index(GROUND)
+    return len(part.nodes) - 1

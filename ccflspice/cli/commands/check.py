@@ -1,0 +1,79 @@
+"""`ccflspice check`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ccflspice import api
+from ccflspice.cli import options
+from ccflspice.cli.output import print_heading, print_json, print_table, progress
+from ccflspice.errors import SimulatorError
+from ccflspice.files import write_text
+
+if TYPE_CHECKING:
+    from ccflspice.checks.outcome import BenchOutcome
+    from ccflspice.checks.verdicts import Figure
+
+_STYLES = {"pass": "green", "fail": "bold red", "known difference": "yellow"}
+_HEADINGS = ("", "Check", "Measured", "Expected", "Margin", "Source")
+
+
+@click.command()
+@click.argument("benches", nargs=-1, metavar="[BENCH]...")
+@click.option("--junit", type=Path, metavar="FILE", help="Also write the verdicts as JUnit XML.")
+@options.design_options
+@options.simulator_options
+@options.as_json
+def check(benches: tuple[str, ...], junit: Path | None, as_json: bool, **shared: Any) -> None:
+    """Run benches and judge them; every built-in one by default.
+
+    A BENCH is a TOML file, a built-in name, or a pattern such as 'ucc3973-*'.
+    """
+    with progress() as report:
+        outcome = api.check(*benches, progress=report, **shared)
+    if as_json:
+        print_json(outcome.to_dict())
+    else:
+        for bench in outcome.benches:
+            _print_bench(bench)
+        passed, failed, known = map(outcome.count, _STYLES)
+        click.echo(f"{passed} passed, {failed} failed, {known} known differences")
+    if junit:
+        write_text(junit, outcome.to_junit())
+    if outcome.errors:
+        raise SimulatorError("\n".join(outcome.errors))
+    click.get_current_context().exit(0 if outcome.passed else 1)
+
+
+def _print_bench(outcome: "BenchOutcome") -> None:
+    from ccflspice.checks.outcome import shown, title
+
+    bench = outcome.bench
+
+    def named(figure: "Figure") -> str:
+        return title(figure, with_subject=len(bench.subjects) > 1)
+
+    print_heading(f"{bench.name}: {bench.file.title}".rstrip(": "))
+    if bench.file.note:
+        click.echo(" ".join(bench.file.note.split()))
+    rows = [
+        (
+            v.status,
+            named(v),
+            shown(v.measured, v.unit),
+            v.expected,
+            shown(v.margin, v.unit),
+            v.source,
+        )
+        for v in outcome.verdicts
+    ]
+    readings = [("", named(r), shown(r.measured, r.unit), "", "", "") for r in outcome.readings]
+    print_table([*rows, *readings], _HEADINGS, _STYLES)
+    remarks = (f"{f.name}: {f.remark}" for f in (*outcome.verdicts, *outcome.readings) if f.remark)
+    for remark in dict.fromkeys(" ".join(remark.split()) for remark in remarks):
+        click.echo(f" {remark}")
+    click.echo()
+
+
+COMMAND = check

@@ -1,0 +1,63 @@
+"""`ccflspice run`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ccflspice import api
+from ccflspice.cli import options
+from ccflspice.cli.output import print_heading, print_json, print_table, print_warnings, progress
+from ccflspice.files import make_folder
+from ccflspice.quantities import format_quantity
+
+if TYPE_CHECKING:
+    from ccflspice.runs.result import Result
+
+
+@click.command()
+@click.argument("design")
+@click.option(
+    "-o", "--output", type=Path, metavar="DIR", help="Also write the deck, waveforms and plot."
+)
+@options.design_options
+@options.simulator_options
+@options.as_json
+def run(design: str, output: Path | None, as_json: bool, jobs: int | None, **shared: Any) -> None:
+    """Simulate DESIGN, a built-in name or a TOML file, and measure it."""
+    loaded = api.load_design(design, shared.pop("overrides"), scenario=shared.pop("scenario"))
+    if output:
+        make_folder(output)  # before the run, not after it
+    with progress() as report:
+        result = api.run(loaded, progress=report, **shared)
+    print_warnings(result.warnings)
+    written = result.save(output) if output else []
+    if as_json:
+        print_json(result.to_dict())
+        return
+    _print_result(result)
+    if written:
+        print_heading("Files")
+        print_table([str(path)] for path in written)
+
+
+def _print_result(result: "Result") -> None:
+    design = result.design
+    print_heading(
+        f"{design.name}: {design.scenario.name}, {result.level} level, {result.simulator}"
+    )
+    print_table(
+        (name.replace("_", " "), format_quantity(value, result.units[name]))
+        for name, value in result.measurements.items()
+        if value is not None
+    )
+    if result.events:
+        print_heading("Events")
+        print_table((event.name, format_quantity(event.time, "s")) for event in result.events)
+    if result.settled:
+        click.echo("The circuit has settled.")
+    for note in result.notes:
+        click.echo(note)
+
+
+COMMAND = run

@@ -1,0 +1,71 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from ccflspice.errors import InputError
+from ccflspice.quantities import parse_quantity
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def _assignments(_: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> dict[str, Any]:
+    import tomllib
+
+    overrides: dict[str, Any] = {}
+    for assignment in typed:
+        key, equals, value = (part.strip() for part in assignment.partition("="))
+        if not (key and equals):
+            raise InputError(f"--set '{assignment}' is not KEY=VALUE, as in parts.c_ballast=27p.")
+        try:
+            is_toml = value.startswith(("[", '"', "'"))
+            overrides[key.lower()] = tomllib.loads(f"v = {value}")["v"] if is_toml else value
+        except tomllib.TOMLDecodeError:
+            raise InputError(f"--set {key}: {value} is not a TOML list or string.") from None
+    return overrides
+
+
+def _seconds(_: click.Context, __: click.Parameter, typed: str | None) -> float | None:
+    try:
+        return None if typed is None else parse_quantity(typed, "s")
+    except InputError as error:
+        raise InputError(f"--timeout: {error}") from None
+
+
+def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one object, in SI units.")
+
+design_options = _together(
+    click.option("--scenario", metavar="NAME", help="What happens to the inverter; see `list`."),
+    click.option(
+        "--set",
+        "overrides",
+        metavar="KEY=VALUE",
+        multiple=True,
+        callback=_assignments,
+        help="Override a key of the design, such as parts.c_ballast=27p.",
+    ),
+    click.option(
+        "--level",
+        type=click.Choice(["switching", "envelope"], case_sensitive=False),
+        help="Every edge, or the carrier removed.",
+    ),
+)
+
+simulator_options = _together(
+    click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Runs at once."),
+    click.option("--timeout", metavar="S", callback=_seconds, help="Seconds that a run may take."),
+    click.option(
+        "--no-cache", "cache", flag_value=False, default=True, help="Simulate even if cached."
+    ),
+)

@@ -1,0 +1,104 @@
+"""The `[lamp]` table."""
+
+import math
+from bisect import bisect
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field, field_validator, model_validator
+
+from ccflspice.design.fields import LampAmperes, LampVolts, Section, Unit
+from ccflspice.errors import InputError
+from ccflspice.models import ccfl
+from ccflspice.quantities import format_quantity
+
+
+def _preset(source: str, voltage: str, current: str, strike: str, peak: str, assumed: str) -> Any:
+    values = {"voltage": voltage, "current": current, "strike": strike, "peak_current": peak}
+    reasons = {
+        "strike": "assumed: twice the running peak, as for the UCC3972's lamp",
+        "peak_current": "assumed: a 3 mm tube, as in the UCC3972's Figure 12",
+        "current": "assumed: the current of the datasheet's other examples",
+    }
+    return {"points": []} | {
+        key: {"value": value, "origin": reasons[key] if key in assumed.split() else source}
+        for key, value in values.items()
+    }
+
+
+class Lamp(Section):
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
+        "6mm-375v": _preset("UCC3972 Table 1, Figure 11", "375 V", "5 mA", "1 kV", "4 mA", ""),
+        "3mm-600v": _preset(
+            "UCC3975 push-pull example", "600 V", "5 mA", "1.6 kV", "1 mA", "strike peak_current"
+        ),
+        "3mm-250v": _preset(
+            "UCC3975 flyback example",
+            "250 V",
+            "5 mA",
+            "670 V",
+            "1 mA",
+            "strike peak_current current",
+        ),
+        "3mm-650v": _preset(
+            "OZ960 reference design", "650 V", "6 mA", "1.73 kV", "1 mA", "strike peak_current"
+        ),
+    }
+
+    voltage: LampVolts
+    current: LampAmperes
+    strike: Annotated[float, Unit("V", 30, 2e4, "peak")]
+    peak_current: LampAmperes = ccfl.IPEAK.default
+    rise: Annotated[float, Unit("", 0.05, 0.95)] = ccfl.RISE.default
+    fall: Annotated[float, Unit("", 0.01, 2)] = ccfl.FALL.default
+    time_constant: Annotated[float, Unit("s", 1e-5, 0.1)] = ccfl.TAU.default
+    temperature: Annotated[float, Unit("°C", -55, 125)] = ccfl.TAMB.default
+    age: Annotated[float, Unit("", 0, 2)] = ccfl.AGE.default
+    points: tuple[tuple[LampAmperes, LampVolts], ...] = Field((), max_length=50)
+
+    @field_validator("points")
+    @classmethod
+    def _by_current(cls, points: tuple[tuple[float, float], ...]) -> Any:
+        ordered = tuple(sorted(points))
+        if len(ordered) == 1 or any(a[0] == b[0] for a, b in pairwise(ordered)):
+            raise InputError("Give two or more [current, voltage] points, no current twice.")
+        return ordered
+
+    @model_validator(mode="after")
+    def _strikes_above_running(self) -> "Lamp":
+        running_peak = math.sqrt(2) * self.rated_voltage
+        if self.strike <= running_peak:
+            raise InputError(
+                f"strike ({format_quantity(self.strike, 'V')} peak) is below the peak of the "
+                f"running voltage ({format_quantity(running_peak, 'V')}). Raise lamp.strike."
+            )
+        return self
+
+    @property
+    def rated_voltage(self) -> float:
+        """Measured points, where there are any, take the place of `voltage`."""
+        if not self.points:
+            return self.voltage
+        amperes = min(max(self.current, self.points[0][0]), self.points[-1][0])
+        after = min(bisect(self.points, (amperes, math.inf)), len(self.points) - 1)
+        (i0, v0), (i1, v1) = self.points[after - 1 : after + 1]
+        return v0 + (v1 - v0) * (amperes - i0) / (i1 - i0)
+
+    @property
+    def curve(self) -> ccfl.Curve:
+        return ccfl.measured_curve(self.points) if self.points else ccfl.peaked_curve
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The model's parameters: the three headline ones, and any other off its default."""
+        finer = (
+            (ccfl.IPEAK, self.peak_current),
+            (ccfl.RISE, self.rise),
+            (ccfl.FALL, self.fall),
+            (ccfl.TAU, self.time_constant),
+            (ccfl.TAMB, self.temperature),
+            (ccfl.AGE, self.age),
+        )
+        headline = {"VRUN": self.rated_voltage, "IRUN": self.current, "VSTRIKE": self.strike}
+        return headline | {p.name: value for p, value in finer if value != p.default}

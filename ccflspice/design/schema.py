@@ -1,0 +1,79 @@
+"""The tables that every design has. Each topology adds its own `[parts]`."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import PrivateAttr
+
+from ccflspice.circuit.parameters import Parameter
+from ccflspice.design.fields import (
+    AnyCase,
+    Fraction,
+    Hertz,
+    LampAmperes,
+    Seconds,
+    Section,
+    Unit,
+    Volts,
+)
+from ccflspice.design.lamp import Lamp
+from ccflspice.settings import Settings
+
+
+class Controller(Section):
+    """The chip, and the parameters of its model that the design moves."""
+
+    part: str
+    values: Mapping[str, Any] = {}
+
+    def __getitem__(self, parameter: Parameter) -> float:
+        return float(self.values.get(parameter.name, parameter.default))
+
+
+class Supply(Section):
+    voltage: Annotated[float, Unit("V", 0.5, 100)]
+
+
+class ScenarioSettings(Section):
+    """What is left out follows from the design's own time constants."""
+
+    name: Annotated[str, AnyCase] = "steady"
+    stop: Seconds | None = None
+    remove_lamp_at: Annotated[float, Unit("s", 0, 100)] | None = None
+    time: Seconds | None = None
+    duration: Seconds | None = None
+    voltage: Volts | None = None
+    method: Annotated[Literal["potentiometer", "voltage", "pwm"], AnyCase] | None = None
+    current: LampAmperes | None = None
+    control: Volts | None = None
+    frequency: Hertz | None = None
+    duty: Fraction | None = None
+    periods: Annotated[float, Unit("", 1, 1000)] | None = None
+
+
+class Solver(Section):
+    method: Annotated[Literal["trap", "gear"], AnyCase] | None = None
+    step_scale: Annotated[float, Unit("", 0.01, 10)] = 1.0
+
+
+class Design(Section):
+    """An inverter and the scenario to put it through, in SI units."""
+
+    description: str = ""
+    controller: Controller
+    supply: Supply
+    lamp: Lamp
+    scenario: ScenarioSettings = ScenarioSettings()
+    solver: Solver = Solver()
+
+    _name: str = PrivateAttr("")
+    _settings: Settings = PrivateAttr({})
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def settings(self) -> Settings:
+        """Every key as it was typed, with its file and its origin."""
+        return self._settings

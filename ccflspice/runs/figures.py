@@ -1,0 +1,68 @@
+"""The measurements that every inverter has, and the loss in each of its parts."""
+
+from collections.abc import Mapping
+
+from ccflspice import measure
+from ccflspice.circuit.builder import Circuit
+from ccflspice.circuit.elements import Element, Resistor
+from ccflspice.circuit.expression import Expr
+from ccflspice.circuit.metering import terminals
+from ccflspice.errors import NotMeasurableError
+from ccflspice.runs.decks import lossy_parts
+from ccflspice.scope import signals
+from ccflspice.scope.probes import Scope
+from ccflspice.topologies.inverter import Figure
+from ccflspice.waveforms import Waveforms
+
+
+def _input_power(scope: Scope) -> float:
+    return measure.power(scope.trace("supply"), scope.trace("input_current"))
+
+
+def _frequency(scope: Scope) -> float:
+    if scope.is_silent():
+        raise NotMeasurableError("The lamp voltage does not oscillate.")
+    return signals.frequency(scope["lamp_voltage"])
+
+
+COMMON_FIGURES = {
+    "lamp_current": Figure("A", lambda scope: signals.rms(scope["lamp_current"])),
+    "lamp_voltage": Figure("V", lambda scope: signals.rms(scope["lamp_voltage"])),
+    "frequency": Figure("Hz", _frequency),
+    "efficiency": Figure("%", lambda s: measure.efficiency(s.lamp_power(), _input_power(s))),
+    "lamp_power": Figure("W", Scope.lamp_power),
+    "input_power": Figure("W", _input_power),
+    "average_current": Figure("A", lambda scope: measure.mean(scope.envelope("lamp_current"))),
+    "crest_factor": Figure("", lambda scope: measure.crest_factor(scope.trace("lamp_current"))),
+    "thd": Figure("%", lambda scope: measure.thd(scope.trace("lamp_current"))),
+}
+NEED_A_LIT_LAMP = ("efficiency", "crest_factor", "thd")
+NEED_A_STEADY_CARRIER = ("crest_factor", "thd")
+
+
+def read_figures(figures: Mapping[str, Figure], scope: Scope) -> dict[str, float | None]:
+    """None stands for what could not be measured; what needs edges is left out without them."""
+    readings: dict[str, float | None] = {}
+    for name, figure in figures.items():
+        try:
+            readings[name] = figure.read(scope)
+        except NotMeasurableError:
+            readings[name] = None
+        except signals.NeedsEdgesError:
+            continue
+    return readings
+
+
+def losses(circuit: Circuit, waveforms: Waveforms) -> dict[str, float]:
+    """Watts by part, largest first, each from that part's own voltages and currents."""
+    watts = {part.name: _loss(part, waveforms) for part in lossy_parts(circuit)}
+    return dict(sorted(watts.items(), key=lambda entry: -entry[1]))
+
+
+def _loss(part: Element, waveforms: Waveforms) -> float:
+    if isinstance(part, Resistor) and not isinstance(part.value, Expr):
+        return measure.rms(waveforms.voltage(*part.nodes)) ** 2 / part.value
+    return sum(
+        measure.power(waveforms.voltage(t.node, t.reference), waveforms.current(t.ammeter))
+        for t in terminals(part)
+    )

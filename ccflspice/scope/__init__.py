@@ -1,0 +1,1 @@
+"""Named signals of a run, read the same way whichever level was simulated."""

@@ -1,0 +1,1 @@
+"""The inverter circuits. Each subpackage offers its own as `TOPOLOGIES`."""

@@ -1,0 +1,113 @@
+"""What a topology must say about itself; nothing else in the package knows one from another."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any, ClassVar, Generic, TypeVar
+
+from ccflspice.circuit.builder import Circuit
+from ccflspice.design.scenarios import Stimulus, Timing, stimulus_for
+from ccflspice.design.schema import Design
+from ccflspice.discovery import gather
+from ccflspice.errors import InputError, suggest
+from ccflspice.scope.events import Event
+from ccflspice.scope.probes import Probe, Scope
+
+D = TypeVar("D", bound=Design)
+
+COMMON_PROBES = {
+    "supply": Probe("Supply", "V", "v(vin)"),
+    "input_current": Probe("Input current", "A", minus="i(vin)"),
+    "lamp_voltage": Probe("Lamp voltage", "V", "v(lamp_p)", "v(lamp_n)"),
+    "lamp_current": Probe("Lamp current", "A", "i(vlamp)"),
+}
+
+
+@dataclass(frozen=True)
+class Build:
+    circuit: Circuit
+    initial_voltages: Mapping[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A measurement, taken from a scope that is cut to the run's last whole cycles."""
+
+    unit: str
+    read: Callable[[Scope], float]
+
+
+class Inverter(ABC, Generic[D]):
+    """One design of one topology."""
+
+    topology: ClassVar[str]
+    design_type: ClassVar[type[Design]]
+    reference_designs: ClassVar[Mapping[str, str]]
+    """The built-in design for each controller that drives this topology."""
+    scenarios: ClassVar[Sequence[str]]
+    probes: ClassVar[Mapping[str, Probe]]
+    plotted: ClassVar[Sequence[str]]
+    """The probes that a run's plot shows, from the top."""
+    figures: ClassVar[Mapping[str, Figure]] = {}
+    """Measurements beyond those that every inverter has."""
+    event_names: ClassVar[Sequence[str]] = ("start", "shutdown")
+    """Every name that `events` can give."""
+    steps_per_cycle: ClassVar[int]
+    """The fewest solver steps in a carrier cycle at which the answers no longer move."""
+
+    def __init__(self, design: D) -> None:
+        self.design = design
+
+    @cached_property
+    def stimulus(self) -> Stimulus:
+        return stimulus_for(self.design, self.timing)
+
+    @property
+    @abstractmethod
+    def timing(self) -> Timing: ...
+
+    @property
+    @abstractmethod
+    def programmed_current(self) -> float:
+        """The rms lamp current that the datasheet's equation gives for this scenario, while lit."""
+
+    @abstractmethod
+    def switching(self) -> Build:
+        """The circuit, edge by edge, under `self.stimulus`."""
+
+    @abstractmethod
+    def events(self, scope: Scope) -> Iterable[Event]:
+        """What the controller did; the lamp's events are found elsewhere."""
+
+    @abstractmethod
+    def diagnose(self, scope: Scope, events: Sequence[Event]) -> Iterable[str]:
+        """The likely cause of anything that went wrong in a run, and the remedy."""
+
+    @abstractmethod
+    def warnings(self) -> Iterable[str]:
+        """Ratings that the design exceeds, as far as can be told before a run."""
+
+    def exceeded_ratings(self, scope: Scope) -> Iterable[str]:
+        """Ratings that the run's waveforms exceed."""
+        return ()
+
+
+@cache
+def topologies() -> Mapping[str, type[Inverter[Any]]]:
+    """By controller."""
+    found = (kind for kinds in gather("ccflspice.topologies", "TOPOLOGIES") for kind in kinds)
+    return {part: kind for kind in found for part in kind.reference_designs}
+
+
+def topology_for(controller: str) -> type[Inverter[Any]]:
+    if controller not in topologies():
+        raise InputError(
+            f"There is no controller '{controller}'. {suggest(controller, topologies())}"
+        )
+    return topologies()[controller]
+
+
+def inverter_for(design: Design) -> Inverter[Any]:
+    return topology_for(design.controller.part)(design)
