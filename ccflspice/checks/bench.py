@@ -32,6 +32,8 @@ class Bench:
 
     @property
     def subjects(self) -> tuple[str, ...]:
+        if self.file.design == ("*",):
+            return tuple(built_in_designs())
         return self.file.design or self.file.model or ("",)
 
     @property

@@ -96,5 +96,7 @@ OF_WAVEFORMS: dict[str, Callable[..., Any]] = {
     "ln": _real(math.log),
     "log10": _real(math.log10),
     "exp": math.exp,
+    "sin": math.sin,
+    "cos": math.cos,
 }
 """These need a waveform or a number, which a carrier at the envelope level is not."""

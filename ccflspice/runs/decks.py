@@ -46,7 +46,9 @@ def plan(design: Design, level: str | None = None) -> Plan:
     inverter = inverter_for(design)
     stimulus, build = inverter.stimulus, inverter.switching()
     step = design.solver.step_scale / (inverter.timing.carrier * inverter.steps_per_cycle)
-    transient = Transient(stimulus.stop, float(f"{step:.2g}"), design.solver.method or "trap")
+    transient = Transient(
+        stimulus.stop, float(f"{step:.2g}"), design.solver.method or inverter.method
+    )
     saved = [vector for probe in inverter.probes.values() for vector in (probe.plus, probe.minus)]
     if stimulus.steady:
         saved += _loss_vectors(build.circuit)

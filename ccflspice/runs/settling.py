@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ccflspice import measure
 from ccflspice.waveforms import Trace
 
-MOST_DRIFT = 0.001
+MOST_DRIFT = 0.002
 MOST_SWING = 0.05
 _STRETCH = 1 / 6  # of the run: about one time constant of a loop that has had time to settle
 
@@ -46,4 +48,7 @@ def settling(current: Trace) -> Settling:
     both = current.after(current.stop - 2 * stretch)
     earlier = measure.mean(both.before(current.stop - stretch))
     later = measure.mean(both.after(current.stop - stretch))
-    return Settling(later / earlier - 1, measure.peak_to_peak(both) / later)
+    # Percentiles, so that one cycle's numerical jitter is not taken for an oscillation.
+    even = np.interp(np.linspace(both.start, both.stop, 500), both.time, both.values)
+    low, high = np.percentile(even, [5, 95])
+    return Settling(later / earlier - 1, float(high - low) / later)

@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from typing import Any, ClassVar, Generic, TypeVar
 
 from ccflspice.circuit.builder import Circuit
+from ccflspice.circuit.deck import Method
 from ccflspice.design.scenarios import Stimulus, Timing, stimulus_for
 from ccflspice.design.schema import Design
 from ccflspice.discovery import gather
@@ -54,6 +55,8 @@ class Inverter(ABC, Generic[D]):
     """Measurements beyond those that every inverter has."""
     event_names: ClassVar[Sequence[str]] = ("start", "shutdown")
     """Every name that `events` can give."""
+    method: ClassVar[Method]
+    """Gear does not ring on hard edges; the trapezoidal rule does not damp a high-Q tank."""
     steps_per_cycle: ClassVar[int]
     """The fewest solver steps in a carrier cycle at which the answers no longer move."""
 

@@ -44,6 +44,7 @@ class Royer(Inverter[RoyerDesign]):
         "tank_drop": Figure("V", lambda scope: signals.mean(scope["tank_drop"])),
         "buck_current": Figure("A", lambda scope: signals.mean(scope["buck_current"])),
     }
+    method = "gear"
     steps_per_cycle = 186
 
     @cached_property
