@@ -76,9 +76,7 @@ def find_benches(*sources: BenchSource) -> list[Bench]:
 
 
 def load_bench(path: Path) -> Bench:
-    document = _lower_keys(read_toml(path), str(path))
-    if "checks" not in document and {"base", "controller", "parts"} & set(document):
-        raise InputError(f"{path} is a design, not a bench. Simulate it with `ccflspice run`.")
+    document = _document(path, ())
     bench = Bench(path.stem, path, validated(BenchFile, document, str(path), {}))
     for name, formula in bench.file.let.items():
         with blamed(path, f"let.{name}"):
@@ -89,6 +87,21 @@ def load_bench(path: Path) -> Bench:
             _verify_names("case", reading.cases, list(bench.cases))
             _verify_names("design or model", reading.only, list(bench.subjects))
     return bench
+
+
+def _document(path: Path, chain: tuple[Path, ...]) -> dict[str, Any]:
+    """The file's keys, and from its `base` the top-level ones that it does not give."""
+    document: dict[str, Any] = _lower_keys(read_toml(path), str(path))
+    base = str(document.pop("base", ""))
+    if base in built_in_designs() or {"controller", "parts", "lamp"} & set(document):
+        raise InputError(f"{path} is a design, not a bench. Simulate it with `ccflspice run`.")
+    if not base:
+        return document
+    with blamed(path, "base"):
+        parent = built_in_benches().get(base.lower(), path.parent / base)
+        if parent.resolve() in chain:
+            raise InputError("the chain of bases never ends. Base it on another bench.")
+        return _document(parent, (*chain, parent.resolve())) | document
 
 
 def trials(bench: Bench, overrides: Settings, level: str | None) -> Iterator[Trial]:
@@ -109,8 +122,9 @@ def trials(bench: Bench, overrides: Settings, level: str | None) -> Iterator[Tri
                 setup = circuit_deck(
                     bench.path, merged, subject, {**layers[0], **layers[1]}, overrides
                 )
+            chosen = merged.level if merged.level == "both" else level or merged.level
             definitions = {**file.let, **merged.params}
-            yield Trial(bench, subject, name, setup, level or merged.level, definitions)
+            yield Trial(bench, subject, name, setup, chosen, definitions)
 
 
 @contextmanager

@@ -16,18 +16,23 @@ from ccflspice.scope.signals import Modulated, NeedsEdgesError, Signal
 from ccflspice.waveforms import Trace, Waveforms
 
 ACROSS_CASES = ("case", "spread")
-_OF_THE_RUN = ("vector", "final", "envelope", "peaks", "event", "count", "loss")
-FUNCTIONS = (*functions.OF_SIGNALS, *functions.OF_WAVEFORMS, *_OF_THE_RUN, *ACROSS_CASES)
+_OF_THE_RUN = ("vector", "final", "envelope", "peaks", "event", "count", "event_error", "loss")
+_UNEVALUATED = (*ACROSS_CASES, "switching")
+FUNCTIONS = (*functions.OF_SIGNALS, *functions.OF_WAVEFORMS, *_OF_THE_RUN, *_UNEVALUATED)
 
 
 @dataclass(frozen=True)
 class Context:
-    """`result` is None for a plain circuit. `siblings` holds every case of the same subject."""
+    """`result` is None for a plain circuit. `siblings` holds every case of the same subject.
+
+    Where a bench runs both levels, this is the envelope's and `switching` is its twin.
+    """
 
     waveforms: Waveforms
     result: Result | None
     definitions: Mapping[str, Limit]
     siblings: Mapping[str, "Context"] = field(default_factory=dict, repr=False)
+    switching: "Context | None" = None
     expanding: tuple[str, ...] = ()
 
     def number(self, formula: str) -> float:
@@ -57,7 +62,7 @@ class Context:
         return known[key]()
 
     def call(self, function: str, arguments: list[ast.expr]) -> Any:
-        if function in ACROSS_CASES:
+        if function in _UNEVALUATED:
             return getattr(self, f"_{function}")(*arguments)
         values = [formulas.evaluate(argument, self) for argument in arguments]
         if function in _OF_THE_RUN:
@@ -102,6 +107,25 @@ class Context:
             raise InputError(f"There is no event '{name}'. {suggest(name, self._run.event_names)}")
         return [event.time for event in self._run.events if event.name == name]
 
+    @property
+    def _twin(self) -> "Context":
+        if self.switching is None:
+            raise InputError('There is no other level to compare with. Give level = "both".')
+        return replace(self.switching, expanding=self.expanding)
+
+    def _switching(self, formula: ast.expr) -> Any:
+        return formulas.evaluate(formula, self._twin)
+
+    def _event_error(self, share: float, cycles: float) -> float:
+        """The worst gap between the levels' events, over `share` of the time or `cycles`."""
+        ours, theirs = self._run.events, self._twin._run.events
+        orders = [", ".join(event.name for event in events) for events in (ours, theirs)]
+        if orders[0] != orders[1] or not ours:
+            raise NotMeasurableError(f"The events differ: [{orders[0]}] against [{orders[1]}].")
+        shortest = cycles * self._run.scope.period
+        pairs = zip(ours, theirs, strict=True)
+        return max(abs(a.time - b.time) / max(share * b.time, shortest) for a, b in pairs)
+
     def _loss(self, *parts: str) -> float:
         watts = {name.lower(): loss for name, loss in self._run.losses.items()}
         if not watts:
@@ -139,6 +163,8 @@ def _names_of(result: Result) -> dict[str, Callable[[], Any]]:
 
     names = {name: bound(result.scope.__getitem__, name) for name in result.scope.probes}
     names |= {f"measured.{name}": bound(measured, name) for name in result.measurements}
+    if result.loop_gain:
+        names["loop_gain"] = lambda: result.loop_gain
     names["settled"] = bound(float, bool(result.settled))
     for title, section in result.design:
         for key, value in section if isinstance(section, Section) else ():

@@ -72,8 +72,13 @@ def _simulate(trial: Trial, options: SimulatorOptions) -> Context | SimulatorErr
                 stop = analysis.stop if isinstance(analysis, Transient) else None
                 simulation = simulate(deck_text(trial.setup), stop, options, label=trial.label)
                 return Context(simulation.waveforms, None, trial.definitions)
-            result = run_design(trial.setup, trial.level, options, label=trial.label)
-            return Context(result.waveforms, result, trial.definitions)
+            levels = ("switching", "envelope") if trial.level == "both" else (trial.level,)
+            context = None
+            for level in levels:
+                result = run_design(trial.setup, level, options, label=trial.label)
+                context = Context(result.waveforms, result, trial.definitions, switching=context)
+            assert context
+            return context
     except SimulatorError as error:
         return error
 

@@ -26,7 +26,7 @@ class Case(Section):
     """One simulation. What a case leaves out, it takes from the top of the file."""
 
     scenario: str | None = None
-    level: Annotated[Literal["switching", "envelope"], AnyCase] | None = None
+    level: Annotated[Literal["switching", "envelope", "both"], AnyCase] | None = None
     set: Mapping[str, Any] = {}
 
     circuit: str | None = None

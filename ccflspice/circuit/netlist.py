@@ -14,6 +14,7 @@ from ccflspice.circuit.parameters import Parameter
 from ccflspice.circuit.sources import Piecewise, Pulse, Sine, Waveform
 
 _WIDTH = 100
+_FIRST_STEP = 100e-9  # .tran's first number only sizes the first step, which cannot be retried
 _SPELLED_OUT = str.maketrans(
     {"µ": "u", "μ": "u", "Ω": "ohm", "°": "deg", "±": "+/-", "×": "x", "–": "-", "π": "pi"}
 )
@@ -139,7 +140,7 @@ def _commands(deck: Deck, dialect: Dialect) -> Iterator[str]:
     match deck.analysis:
         case Transient(stop, max_step, method, skip_operating_point):
             options.append(f"method={method}")
-            times = " ".join(map(number, (max_step, stop, 0, max_step)))
+            times = " ".join(map(number, (min(max_step, _FIRST_STEP), stop, 0, max_step)))
             analysis = f".tran {times}{' uic' if skip_operating_point else ''}"
         case FrequencySweep(start, stop, points, spacing):
             analysis = f".ac {spacing} {points} {number(start)} {number(stop)}"

@@ -55,6 +55,7 @@ class Lamp(Section):
     time_constant: Annotated[float, Unit("s", 1e-5, 0.1)] = ccfl.TAU.default
     temperature: Annotated[float, Unit("°C", -55, 125)] = ccfl.TAMB.default
     age: Annotated[float, Unit("", 0, 2)] = ccfl.AGE.default
+    resistance: Annotated[float, Unit("Ω", 1e3, 1e7)] | None = None
     points: tuple[tuple[LampAmperes, LampVolts], ...] = Field((), max_length=50)
 
     @field_validator("points")
@@ -87,6 +88,8 @@ class Lamp(Section):
 
     @property
     def curve(self) -> ccfl.Curve:
+        if self.resistance:
+            return ccfl.resistor_curve(self.resistance)
         return ccfl.measured_curve(self.points) if self.points else ccfl.peaked_curve
 
     @property

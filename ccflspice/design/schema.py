@@ -53,7 +53,16 @@ class ScenarioSettings(Section):
 
 class Solver(Section):
     method: Annotated[Literal["trap", "gear"], AnyCase] | None = None
+    start: Annotated[Literal["warm", "cold"], AnyCase] = "warm"
     step_scale: Annotated[float, Unit("", 0.01, 10)] = 1.0
+
+
+class Loop(Section):
+    """A test signal in a steady scenario's feedback: a step, or a sine at `frequency`."""
+
+    inject: Annotated[Literal["nothing", "step", "sine"], AnyCase] = "nothing"
+    frequency: Hertz = 1e3
+    amplitude: Annotated[float, Unit("V", 1e-4, 1)] = 0.03
 
 
 class Design(Section):
@@ -65,6 +74,7 @@ class Design(Section):
     lamp: Lamp
     scenario: ScenarioSettings = ScenarioSettings()
     solver: Solver = Solver()
+    loop: Loop = Loop()
 
     _name: str = PrivateAttr("")
     _settings: Settings = PrivateAttr({})

@@ -9,8 +9,10 @@ from ccflspice.circuit.expression import (
     Expr,
     clamp,
     exp,
+    expr,
     minimum,
     overshoot,
+    positive_part,
     power,
     sqrt,
     voltage,
@@ -78,6 +80,11 @@ def measured_curve(points: Sequence[tuple[float, float]]) -> Curve:
     return curve
 
 
+def resistor_curve(ohms: float) -> Curve:
+    """A lamp that, once lit, is a fixed resistor, as hand calculations take it."""
+    return lambda _: expr(1 / ohms)
+
+
 @dataclass(frozen=True)
 class Discharge:
     """The slow state. Current is conductance·v + ignition·(v past the striking voltage)."""
@@ -116,8 +123,27 @@ def lamp(curve: Curve = peaked_curve) -> Block:
     milliamps = block.signal("milliamps", (TIME < TREMOVE) * 1e3 * amperes)
     block.transconductance("tube", ("A", "B"), milliamps.nodes, 1e-3)
     block.resistor("dark", "A", "B", DARK_RESISTANCE)
-    block.lag("level", milliamps * milliamps / (1e6 * IRUN * IRUN), TAU)
+    _heat(block, milliamps)
     return block
+
+
+def averaged_lamp(curve: Curve = peaked_curve) -> Block:
+    about = "The lamp over a whole cycle: from its voltage's RMS and PEAK, its CONDUCTANCE in uS."
+    block = Block("CCFL_ENVELOPE", ("RMS", "PEAK", "CONDUCTANCE"), TABLE, [about], ground="0")
+    state = discharge(block, curve)
+
+    block.comment("Terminals: breakdown conducts around the crests; this has the same rms current")
+    excess = positive_part(block.pin("PEAK") - state.striking_voltage)
+    breakdown = state.ignition * power(excess / (excess + state.striking_voltage + 1), 1.25)
+    siemens = (TIME < TREMOVE) * (state.conductance + breakdown)
+    block.drive_voltage("terminals", "CONDUCTANCE", "0", 1e6 * siemens)
+    milliamps = block.signal("milliamps", block.pin("CONDUCTANCE") * block.pin("RMS") * 1e-3)
+    _heat(block, milliamps)
+    return block
+
+
+def _heat(block: Block, milliamps: Expr) -> None:
+    block.lag("level", milliamps * milliamps / (1e6 * IRUN * IRUN), TAU)
 
 
 MODELS = {"CCFL": lamp}

@@ -22,6 +22,13 @@ IRFL014 = ModelCard(
     },
     origin="60 V N-MOSFET: 0.2 Ω and 11 nC at 10 V. Threshold and capacitance split are assumed.",
 )
+# The same headline figures, for the envelope level, which has no transistors.
+JUNCTION = 0.65  # V: a conducting base-emitter junction
+FZT849_GAIN = 200
+FZT849_SATURATED = 35e-3 / 0.5  # Ω
+IRFL014_ON = 0.2  # Ω
+IRFL014_GATE = 11e-9 / 10  # F
+
 SCHOTTKY = ModelCard(
     "SCHOTTKY_1A",
     "D",

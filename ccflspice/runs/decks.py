@@ -1,7 +1,7 @@
 """The deck for a design."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ccflspice.circuit.builder import GROUND, Circuit
@@ -12,23 +12,24 @@ from ccflspice.design.scenarios import SCENARIOS, settings_used
 from ccflspice.design.schema import Design
 from ccflspice.errors import InputError
 from ccflspice.quantities import format_quantity
+from ccflspice.runs.injection import INJECTED, Injection, injection
+from ccflspice.runs.levels import TOLERANCES, level_for, transient_for
 from ccflspice.topologies.common import LAMP
-from ccflspice.topologies.inverter import Inverter, inverter_for
+from ccflspice.topologies.inverter import Build, Inverter, inverter_for
 
 MOST_STEPS = 10_000_000
-# SPICE's defaults suit integrated circuits. These save a sixth of the iterations here.
-TOLERANCES = {"abstol": 1e-6, "vntol": 1e-4, "chgtol": 1e-12}
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A run that is ready to simulate. `circuit` is the deck's, without its ammeters."""
+    """A run that is ready to simulate. `build` holds the deck's circuit without its ammeters."""
 
     inverter: Inverter[Any]
     level: str
-    circuit: Circuit
+    build: Build
     deck: Deck
     transient: Transient
+    injection: Injection | None
 
     @property
     def label(self) -> str:
@@ -42,27 +43,33 @@ class Plan:
         return [*self.inverter.warnings(), *unused]
 
 
-def plan(design: Design, level: str | None = None) -> Plan:
+def plan(design: Design, level: str | None = None, *, stop: float | None = None) -> Plan:
+    """`stop` ends the run at another time than the scenario's own."""
     inverter = inverter_for(design)
-    stimulus, build = inverter.stimulus, inverter.switching()
-    step = design.solver.step_scale / (inverter.timing.carrier * inverter.steps_per_cycle)
-    transient = Transient(
-        stimulus.stop, float(f"{step:.2g}"), design.solver.method or inverter.method
-    )
-    saved = [vector for probe in inverter.probes.values() for vector in (probe.plus, probe.minus)]
-    if stimulus.steady:
-        saved += _loss_vectors(build.circuit)
+    stimulus, level = inverter.stimulus, level_for(inverter, level)
+    build = inverter.switching() if level == "switching" else inverter.envelope()
+    injected = injection(inverter, level)
+    transient = transient_for(inverter, level, injected.stop if injected else stop or stimulus.stop)
+    if injected:
+        build = replace(build, circuit=injected.into(build.circuit))
+    circuit, saved = build.circuit, []
+    if level == "switching":
+        saved = [v for probe in inverter.probes.values() for v in (probe.plus, probe.minus)]
+        if injected:
+            saved += [f"v({node})" for node in (injected.sense, INJECTED)]
+        elif stimulus.steady:
+            circuit, saved = metered(circuit), [*saved, *_loss_vectors(circuit)]
     scenario = design.scenario.name
     deck = Deck(
-        f"{design.name}: {scenario}, switching level",
-        metered(build.circuit) if stimulus.steady else build.circuit,
+        f"{design.name}: {scenario}, {level} level",
+        circuit,
         transient,
         notes=(design.description, f"Scenario: {SCENARIOS[scenario].summary}.", *build.notes),
         saved=_existing(saved, build.circuit),
         initial_voltages=build.initial_voltages,
-        options=TOLERANCES,
+        options=TOLERANCES[level],
     )
-    return Plan(inverter, "switching", build.circuit, deck, transient)
+    return Plan(inverter, level, build, deck, transient, injected)
 
 
 def refuse_if_too_long(transient: Transient, label: str, remedy: str) -> None:

@@ -9,20 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from ccflspice.design.schema import Design
 from ccflspice.files import write_text
-from ccflspice.runs.decks import Plan
-from ccflspice.runs.figures import (
-    COMMON_FIGURES,
-    NEED_A_LIT_LAMP,
-    NEED_A_STEADY_CARRIER,
-    losses,
-    read_figures,
-)
-from ccflspice.runs.settling import settling
-from ccflspice.scope.events import LAMP_EVENTS, LIT, OFF_TARGET, Event, lamp_events
+from ccflspice.scope.events import Event
 from ccflspice.scope.probes import Scope
 from ccflspice.settings import FORMAT
 from ccflspice.topologies.inverter import topology_for
-from ccflspice.waveforms import Waveforms
+from ccflspice.waveforms import Trace, Waveforms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,7 +24,8 @@ class Result:
     """Measurements are in SI units, over the run's end; None is what could not be measured.
 
     `settled` is None for a scenario that has no steady state. `notes` say what went wrong in
-    the circuit, and `warnings` which ratings it exceeds.
+    the circuit, and `warnings` which ratings it exceeds. `loop_gain` is complex, against
+    frequency, and is there if the design injects a test signal.
     """
 
     design: Design = field(repr=False)
@@ -42,6 +34,8 @@ class Result:
     measurements: Mapping[str, float | None]
     events: tuple[Event, ...]
     settled: bool | None
+    needs_time: bool = field(repr=False)
+    loop_gain: Trace | None = field(repr=False)
     losses: Mapping[str, float] = field(repr=False)
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -90,43 +84,3 @@ class Result:
             "notes": list(self.notes),
             "warnings": list(self.warnings),
         }
-
-
-def analyse(plan: Plan, waveforms: Waveforms, *, simulator: str, deck: str) -> Result:
-    inverter, stimulus = plan.inverter, plan.inverter.stimulus
-    scope = Scope(waveforms, inverter.probes, 1 / inverter.timing.carrier)
-    end = scope.last(stimulus.window)
-    end = end if stimulus.burst else end.whole_cycles()
-    rated, programmed = inverter.design.lamp.current, inverter.programmed_current
-
-    figures = {**COMMON_FIGURES, **inverter.figures}
-    readings = read_figures(figures, end)
-    measured = {name: readings.get(name) for name in figures}
-    current = measured["lamp_current"] or 0.0
-    lit = current > LIT * rated
-    measured |= dict.fromkeys(() if lit else NEED_A_LIT_LAMP)
-    measured |= dict.fromkeys(NEED_A_STEADY_CARRIER if stimulus.burst else ())
-
-    found = [*inverter.events(scope), *lamp_events(scope, rated, programmed)]
-    events = tuple(sorted(found, key=lambda event: event.time))
-    complaint = settling(scope.envelope("lamp_current")).complaint if lit else "The lamp is dark."
-    notes = [complaint] if stimulus.steady else []
-    if stimulus.steady and not complaint and abs(current / programmed - 1) > OFF_TARGET:
-        notes.append(f"The lamp current is {current / programmed:.0%} of the programmed one.")
-    return Result(
-        design=inverter.design,
-        level=plan.level,
-        simulator=simulator,
-        measurements=measured,
-        events=events,
-        settled=not complaint if stimulus.steady else None,
-        losses=losses(plan.circuit, end.waveforms) if stimulus.steady else {},
-        notes=tuple(filter(None, [*notes, *inverter.diagnose(scope, events)])),
-        warnings=(*plan.warnings, *inverter.exceeded_ratings(scope)),
-        deck=deck,
-        scope=scope,
-        window=(end.waveforms.start, end.waveforms.stop),
-        units={name: figure.unit for name, figure in figures.items()},
-        needs_edges=frozenset(figures) - set(readings),
-        event_names=(*inverter.event_names, *LAMP_EVENTS),
-    )

@@ -9,12 +9,12 @@ from ccflspice.waveforms import Trace
 
 MOST_DRIFT = 0.002
 MOST_SWING = 0.05
-_STRETCH = 1 / 6  # of the run: about one time constant of a loop that has had time to settle
+_TIME_CONSTANTS = 7  # in a topology's estimate of its settling time
 
 
 @dataclass(frozen=True)
 class Settling:
-    """Fractions of the lamp current: the change between the last two stretches, and the swing."""
+    """Fractions of the lamp current: its change in one time constant of the loop, and the swing."""
 
     drift: float
     swing: float
@@ -36,19 +36,22 @@ class Settling:
             )
         if self.drifts:
             return (
-                f"Not settled: the lamp current still moves by {self.drift:+.2%} over the last "
-                "sixth of the run. Raise scenario.stop."
+                f"Not settled: the lamp current still moves by {self.drift:+.2%} in each time "
+                "constant of the loop. Raise scenario.stop."
             )
         return ""
 
 
-def settling(current: Trace) -> Settling:
+def settling(current: Trace, settling_time: float) -> Settling:
     """Judge the lamp current's rms envelope."""
-    stretch = (current.stop - current.start) * _STRETCH
+    time_constant, duration = settling_time / _TIME_CONSTANTS, current.stop - current.start
+    stretch = min(max(time_constant, duration / 8), duration / 3)
     both = current.after(current.stop - 2 * stretch)
     earlier = measure.mean(both.before(current.stop - stretch))
     later = measure.mean(both.after(current.stop - stretch))
     # Percentiles, so that one cycle's numerical jitter is not taken for an oscillation.
     even = np.interp(np.linspace(both.start, both.stop, 500), both.time, both.values)
     low, high = np.percentile(even, [5, 95])
-    return Settling(later / earlier - 1, float(high - low) / later)
+    return Settling(
+        (later / earlier - 1) * max(time_constant / stretch, 1), float(high - low) / later
+    )

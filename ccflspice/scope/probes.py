@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from ccflspice import measure
+from ccflspice.circuit import phasors
 from ccflspice.errors import InputError, NotMeasurableError, suggest
 from ccflspice.scope import signals
 from ccflspice.scope.signals import Modulated, NeedsEdgesError, Signal
 from ccflspice.waveforms import Trace, Waveforms
 
 ASPECTS = ("rms", "peak", "mean")
-CARRIER = "v(carrier)"
+CARRIER = f"v({phasors.CARRIER})"
 _SILENT = 1.0  # V rms on the lamp: below this a "cycle" is numerical noise
 
 

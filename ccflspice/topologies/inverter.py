@@ -27,9 +27,14 @@ COMMON_PROBES = {
 
 @dataclass(frozen=True)
 class Build:
+    """An envelope's `warm_start` takes its vectors at one moment, and gives the switching
+    circuit's `v(node)` and `i(inductor)` for whatever the two levels do not share by name.
+    """
+
     circuit: Circuit
     initial_voltages: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    warm_start: Callable[[Mapping[str, float]], Mapping[str, float]] | None = None
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,8 @@ class Inverter(ABC, Generic[D]):
     """Measurements beyond those that every inverter has."""
     event_names: ClassVar[Sequence[str]] = ("start", "shutdown")
     """Every name that `events` can give."""
+    loop_break: ClassVar[tuple[str, str]] = ("Rfb", "sense")
+    """The resistor into FB and its node on the lamp's side, between which loop gain is injected."""
     method: ClassVar[Method]
     """Gear does not ring on hard edges; the trapezoidal rule does not damp a high-Q tank."""
     steps_per_cycle: ClassVar[int]
@@ -79,6 +86,10 @@ class Inverter(ABC, Generic[D]):
     @abstractmethod
     def switching(self) -> Build:
         """The circuit, edge by edge, under `self.stimulus`."""
+
+    def envelope(self) -> Build:
+        """The same circuit with its carrier removed."""
+        raise InputError(f"The {self.topology} circuit has no envelope level. Use switching.")
 
     @abstractmethod
     def events(self, scope: Scope) -> Iterable[Event]:

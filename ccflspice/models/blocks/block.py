@@ -14,6 +14,9 @@ from ccflspice.circuit.builder import GROUND, Subcircuit
 from ccflspice.circuit.expression import Expr, Logic, State, Value, Voltage, voltage
 from ccflspice.circuit.parameters import Parameter
 
+EXACT = 5e-6
+"""A comparator's resolution, in volts, that finds the end of a slow ramp to microseconds."""
+
 # ngspice shortens its step until a switch's control passes the threshold by at most this much.
 # A control that jumps by more towards the threshold, and stops short of it, ends the run.
 _SWITCH_OVERSHOOT = 0.05
@@ -42,6 +45,8 @@ class Block(Subcircuit):
 
     def signal(self, name: str, formula: Value) -> Voltage:
         """Compute `formula` once, on a node that can be probed."""
+        if name.upper() in self.pins:
+            raise ValueError(f"{name} would be the pin {name.upper()}: SPICE ignores case")
         if isinstance(formula, Voltage):
             self.voltage_gain(name, (name, GROUND), formula.nodes, 1.0)
         else:

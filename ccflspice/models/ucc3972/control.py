@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ccflspice.circuit.expression import Expr, Logic, Value, minimum, positive_part
 from ccflspice.models.blocks import (
+    EXACT,
     Amplifier,
     Block,
     error_amplifier,
@@ -15,7 +16,12 @@ from ccflspice.models.ucc3972 import table
 
 _LINE_SPAN = 17 - 4.5  # V: from the lowest operating voltage to the highest forced on VDD
 _TEST_SUPPLY = 12.0  # V
-_CLAMP_TEST_CURRENT = 100e-6  # A
+
+BLANKING = (1 - table.DMAX) / table.FFREE
+RAMP_TIME = table.DMAX / table.FFREE
+# The ramp keeps its slope, so its height follows the period: this is its height when free-running.
+RAMP_HEIGHT = table.VRAMP * 100e3 * RAMP_TIME
+CLAMP_ONSET = -table.VCLAMP - 100e-6 / table.GCLAMP  # the table's threshold is at 100 µA
 
 AMPLIFIER = Amplifier(
     gain_db=table.AOL,
@@ -52,11 +58,6 @@ def open_lamp_latch(chip: Block, mode: Mode, open_lamp: Logic) -> Logic:
     return chip.flag("running", mode.enabled & ~latched)
 
 
-def clamp_current(tank: Expr) -> Expr:
-    """What the UCC3973 sources from FB when BUCK is `tank` below VBAT."""
-    return table.GCLAMP * positive_part(tank + (table.VCLAMP + _CLAMP_TEST_CURRENT / table.GCLAMP))
-
-
 def bias_current(level: Expr, at_12_volts: Value, at_25_volts: Value) -> Expr:
     """Straight lines from zero through the table's two points."""
     steeper = (at_25_volts - at_12_volts) / 13 - at_12_volts / 12
@@ -75,8 +76,8 @@ def _mode_select(chip: Block, powered: Logic) -> Mode:
         discharge_resistance=table.RRESET,
         ceiling=table.VMODEMAX,
     )
-    released = chip.comparator("released", chip.pin("MODE"), above=table.VENABLE)
-    armed = chip.comparator("armed", chip.pin("MODE"), above=table.VARM)
+    released = chip.comparator("released", chip.pin("MODE"), above=table.VENABLE, resolution=EXACT)
+    armed = chip.comparator("armed", chip.pin("MODE"), above=table.VARM, resolution=EXACT)
     return Mode(powered, chip.flag("enabled", powered & released), armed)
 
 

@@ -6,9 +6,12 @@ from ccflspice.circuit.expression import Expr, Logic, State, clamp, minimum, pos
 from ccflspice.models.blocks import Block, Driver, gate_driver
 from ccflspice.models.ucc3972 import table
 from ccflspice.models.ucc3972.control import (
+    BLANKING,
+    CLAMP_ONSET,
+    RAMP_HEIGHT,
+    RAMP_TIME,
     Mode,
     bias_current,
-    clamp_current,
     open_lamp_latch,
     slow_blocks,
 )
@@ -21,10 +24,6 @@ ABOUT = (
     "BUCK -5 V to VBAT; MODE -0.3 V to 4 V. Temperature is not modelled. The datasheet's text "
     "confirms only MODE as pin 5 and VSS (GND) as pin 6: check the order against your part.",
 )
-BLANKING = (1 - table.DMAX) / table.FFREE
-RAMP_TIME = table.DMAX / table.FFREE
-# The ramp keeps its slope, so its height follows the period: this is its height when free-running.
-RAMP_HEIGHT = table.VRAMP * 100e3 * RAMP_TIME
 _COMPARATOR_SPAN = 0.02  # V: the ramp crosses it in 100 ns, about one solver step
 
 _DRIVER = Driver(
@@ -37,17 +36,18 @@ _DRIVER = Driver(
 
 
 def controller(name: str) -> Block:
-    has_clamp = name == "UCC3973"
-    parameters = [*table.TABLE, *(table.CLAMP_TABLE if has_clamp else ())]
-    chip = Block(name, PINS, parameters, [paragraph.format(name=name) for paragraph in ABOUT])
+    chip = Block(
+        name, PINS, table.parameters(name), [paragraph.format(name=name) for paragraph in ABOUT]
+    )
     mode = slow_blocks(chip)
 
     chip.comment("BUCK sense: how far the pin is below VBAT")
     tank = chip.signal("tank", voltage("VBAT", "BUCK"))
     bias = bias_current(chip.pin("BUCK"), table.IBUCK12, table.IBUCK25)
     chip.drive_current("buck_bias", "BUCK", "VSS", bias)
-    if has_clamp:
-        chip.drive_current("clamp", "VDD", "FB", mode.powered * clamp_current(tank))
+    if table.has_clamp(name):
+        sourced = table.GCLAMP * positive_part(tank - CLAMP_ONSET)
+        chip.drive_current("clamp", "VDD", "FB", mode.powered * sourced)
 
     ramp, clock = _oscillator(chip, tank, mode.powered)
     running = open_lamp_latch(chip, mode, _open_lamp_detector(chip, tank, ramp, clock, mode))

@@ -1,6 +1,6 @@
 """The UCC3972/3's figures: its electrical table, its prose, and what had to be assumed."""
 
-from ccflspice.circuit.parameters import ParameterTable
+from ccflspice.circuit.parameters import Parameter, ParameterTable
 
 TABLE = ParameterTable()
 row, stated, assumed = TABLE.row, TABLE.stated, TABLE.assumed
@@ -63,3 +63,11 @@ VCLAMP = CLAMP_TABLE.row(
 GCLAMP = CLAMP_TABLE.assumed(
     "GCLAMP", 100e-6, "A/V", "the clamp current's slope; its curve is a figure without numbers"
 )
+
+
+def has_clamp(part: str) -> bool:
+    return part == "UCC3973"
+
+
+def parameters(part: str) -> list[Parameter]:
+    return [*TABLE, *(CLAMP_TABLE if has_clamp(part) else ())]

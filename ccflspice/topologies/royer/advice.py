@@ -87,7 +87,7 @@ def _while_lit(design: RoyerDesign, end: Scope, trip: float) -> Iterator[str]:
         )
     try:
         ratio = signals.frequency(end["out"]) / signals.frequency(end["lamp_voltage"])
-    except NotMeasurableError:
+    except (NotMeasurableError, signals.NeedsEdgesError):
         return
     if abs(ratio - 2) > 0.04:
         yield (

@@ -1,6 +1,6 @@
 """The datasheet's three ways of analog dimming, set for the current that a scenario asks for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ccflspice.circuit.sources import Pulse
 from ccflspice.errors import InputError
@@ -20,6 +20,11 @@ class Dimmer:
     r_adjust: float
     control: float | Pulse | None
     current: float
+
+    def averaged(self) -> "Dimmer":
+        if isinstance(self.control, Pulse):
+            return replace(self, control=self.control.active * self.control.duty)
+        return self
 
 
 def dimmer(design: RoyerDesign) -> Dimmer:

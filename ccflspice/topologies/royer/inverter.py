@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -11,7 +12,7 @@ from ccflspice.scope import signals
 from ccflspice.scope.events import Event, edges
 from ccflspice.scope.probes import Probe, Scope
 from ccflspice.topologies.inverter import COMMON_PROBES, Build, Figure, Inverter
-from ccflspice.topologies.royer import advice, equations, networks, switching
+from ccflspice.topologies.royer import advice, envelope, equations, networks, switching
 from ccflspice.topologies.royer.dimming import Dimmer, dimmer
 from ccflspice.topologies.royer.parts import RoyerDesign
 
@@ -75,11 +76,10 @@ class Royer(Inverter[RoyerDesign]):
         )
 
     def switching(self) -> Build:
-        circuit = switching.converter(self.design, self.dimmer, self.stimulus)
-        if not self.stimulus.skips_delay:
-            return Build(circuit)
-        note = "MODE starts just past its enable threshold, to skip the start-up delay."
-        return Build(circuit, {"mode": 1.2 * self.design.controller[table.VENABLE]}, (note,))
+        return self._started(Build(switching.converter(self.design, self.dimmer, self.stimulus)))
+
+    def envelope(self) -> Build:
+        return self._started(envelope.converter(self.design, self.dimmer, self.stimulus))
 
     def events(self, scope: Scope) -> Iterable[Event]:
         return edges(scope.trace("running"), rising="start", falling="shutdown")
@@ -92,6 +92,13 @@ class Royer(Inverter[RoyerDesign]):
 
     def exceeded_ratings(self, scope: Scope) -> Iterable[str]:
         return advice.exceeded_ratings(self.design, scope)
+
+    def _started(self, build: Build) -> Build:
+        if not self.stimulus.skips_delay:
+            return build
+        note = "MODE starts just past its enable threshold, to skip the start-up delay."
+        mode = 1.2 * self.design.controller[table.VENABLE]
+        return replace(build, initial_voltages={"mode": mode}, notes=(note,))
 
     def _loop_time_constant(self) -> float:
         """From the datasheet's loop gain, with the lamp taken as a resistor."""

@@ -1,0 +1,94 @@
+"""From a run's waveforms to its result."""
+
+from typing import Any
+
+from ccflspice.runs import injection
+from ccflspice.runs.decks import Plan
+from ccflspice.runs.figures import (
+    COMMON_FIGURES,
+    NEED_A_LIT_LAMP,
+    NEED_A_STEADY_CARRIER,
+    losses,
+    read_figures,
+)
+from ccflspice.runs.result import Result
+from ccflspice.runs.settling import Settling, settling
+from ccflspice.scope.events import LAMP_EVENTS, LIT, OFF_TARGET, Event, lamp_events
+from ccflspice.scope.probes import Scope
+from ccflspice.topologies.inverter import Inverter
+from ccflspice.waveforms import Waveforms
+
+
+def analyse(plan: Plan, waveforms: Waveforms, *, simulator: str, deck: str) -> Result:
+    inverter, stimulus = plan.inverter, plan.inverter.stimulus
+    scope = Scope(waveforms, inverter.probes, 1 / inverter.timing.carrier)
+    stepped = plan.injection if inverter.design.loop.inject == "step" else None
+    undisturbed = scope.between(0, stepped.start) if stepped else scope
+    end = undisturbed.last(stimulus.window)
+    end = end if stimulus.burst else end.whole_cycles()
+
+    figures = {**COMMON_FIGURES, **inverter.figures}
+    readings = read_figures(figures, end)
+    measured = {name: readings.get(name) for name in figures}
+    units = {name: figure.unit for name, figure in figures.items()}
+    current, rated = measured["lamp_current"] or 0.0, inverter.design.lamp.current
+    lit = current > LIT * rated
+    measured |= dict.fromkeys(() if lit else NEED_A_LIT_LAMP)
+    measured |= dict.fromkeys(NEED_A_STEADY_CARRIER if stimulus.burst else ())
+
+    events, history = _events(inverter, scope)
+    is_steady = stimulus.steady and inverter.design.loop.inject != "sine"
+    state = None
+    if is_steady and lit:
+        state = settling(undisturbed.envelope("lamp_current"), inverter.timing.settling)
+    settled = state is not None and not state.complaint
+
+    loop_gain = None
+    if plan.injection and (settled or not stepped):
+        loop_gain = plan.injection.loop_gain(waveforms)
+    if stepped:
+        units |= injection.UNITS
+        measured |= injection.margins(loop_gain) if loop_gain else dict.fromkeys(injection.UNITS)
+
+    has_losses = stimulus.steady and scope.has_edges and not plan.injection
+    notes = [_steady_note(inverter, state, current)] if is_steady else []
+    return Result(
+        design=inverter.design,
+        level=plan.level,
+        simulator=simulator,
+        measurements=measured,
+        events=events,
+        settled=settled if is_steady else None,
+        needs_time=state is not None and state.drifts and not state.oscillates,
+        loop_gain=loop_gain,
+        losses=losses(plan.build.circuit, end.waveforms) if has_losses else {},
+        notes=tuple(filter(None, [*notes, *inverter.diagnose(scope, (*history, *events))])),
+        warnings=(*plan.warnings, *inverter.exceeded_ratings(scope)),
+        deck=deck,
+        scope=scope,
+        window=(end.waveforms.start, end.waveforms.stop),
+        units=units,
+        needs_edges=frozenset(figures) - set(readings),
+        event_names=(*inverter.event_names, *LAMP_EVENTS),
+    )
+
+
+def _events(inverter: Inverter[Any], scope: Scope) -> tuple[tuple[Event, ...], tuple[Event, ...]]:
+    """The run's events, and those that came before it if it starts with the lamp lit."""
+    rated = inverter.design.lamp.current
+    history: tuple[Event, ...] = ()
+    of_chip = list(inverter.events(scope))
+    of_lamp = lamp_events(scope, rated, inverter.programmed_current)
+    if scope.envelope("lamp_current").values[0] > LIT * rated and inverter.stimulus.steady:
+        of_chip = [event for event in of_chip if event.time > scope.period]
+        history = (Event("start", 0.0), Event("strike", 0.0))
+    return tuple(sorted([*of_chip, *of_lamp], key=lambda event: event.time)), history
+
+
+def _steady_note(inverter: Inverter[Any], state: Settling | None, current: float) -> str:
+    if state is None:
+        return "The lamp is dark."
+    share = current / inverter.programmed_current
+    if not state.complaint and abs(share - 1) > OFF_TARGET:
+        return f"The lamp current is {share:.0%} of the programmed one."
+    return state.complaint

@@ -1,0 +1,67 @@
+"""Starting a switching run from the envelope's operating point."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from ccflspice.circuit.builder import GROUND, Circuit
+from ccflspice.circuit.deck import Deck, Transient
+from ccflspice.circuit.elements import Capacitor, Inductor, Instance
+from ccflspice.topologies.inverter import Build
+from ccflspice.waveforms import Waveforms
+
+_NOTE = "Starts from the operating point of the envelope level."
+
+
+def operating_point(envelope: Build, waveforms: Waveforms) -> dict[str, float]:
+    """The switching circuit's voltages and currents, by vector, where an envelope run ended.
+
+    The two levels share their slow blocks and so those nodes' names; the topology adds the tank.
+    """
+    end = waveforms.between(waveforms.stop, waveforms.stop)
+    state = {name.lower(): float(end[name].values[-1]) for name in end.names}
+    return state | (envelope.warm_start(state) if envelope.warm_start else {})
+
+
+def warmed(deck: Deck, transient: Transient, start: Mapping[str, float]) -> Deck:
+    circuit = Circuit()
+    circuit.lines = [
+        replace(line, initial_current=start.get(f"i({line.name.lower()})"))
+        if isinstance(line, Inductor)
+        else line
+        for line in deck.circuit.lines
+    ]
+    nodes = dict.fromkeys(_nodes(deck.circuit))
+    known = {
+        node: start[key]
+        for node in nodes
+        if (key := f"v({_unmetered(deck.circuit, node)})") in start
+    }
+    return replace(
+        deck,
+        circuit=circuit,
+        analysis=replace(transient, skip_operating_point=True),
+        initial_voltages={node: float(f"{volts:.6g}") for node, volts in known.items()},
+        notes=(*deck.notes, _NOTE),
+    )
+
+
+def _nodes(circuit: Circuit) -> Iterator[str]:
+    """Every outer node, and the inner ones that hold a charge."""
+    for part in circuit:
+        yield from (node.lower() for node in part.nodes if node != GROUND)
+        if isinstance(part, Instance):
+            inner = (n for c in part.subcircuit if isinstance(c, Capacitor) for n in c.nodes)
+            outer = {GROUND, *part.subcircuit.pins}
+            yield from (f"{part.name}.{node}".lower() for node in inner if node not in outer)
+
+
+def _unmetered(circuit: Circuit, node: str) -> str:
+    """A node behind an ammeter is at the voltage of the one before it."""
+    return next(
+        (
+            part.nodes[0]
+            for part in circuit
+            if part.name.lower() == f"v{node}" and part.nodes[1].lower() == node
+        ),
+        node,
+    )
