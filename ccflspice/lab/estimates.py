@@ -1,0 +1,129 @@
+"""Fitted values, how well the data pin them down, and the design-file section that holds them."""
+
+import os
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ccflspice.errors import InputError
+from ccflspice.files import read_text, write_text
+from ccflspice.quantities import format_quantity
+from ccflspice.settings import FORMAT
+from ccflspice.waveforms.trace import Array
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+LOOSEST = 0.1  # a value that is less certain than this counts as not determined
+DIGITS = 6  # a resonance with a Q of 1000 moves with the fifth
+
+_MARK = "# Fitted by ccflspice"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`uncertainty` is the relative half-width of the 95 % interval, from scatter alone."""
+
+    value: float | None
+    unit: str
+    uncertainty: float | None = None
+    remark: str = ""
+
+    @property
+    def text(self) -> str:
+        return "" if self.value is None else format_quantity(self.value, self.unit, DIGITS)
+
+    @property
+    def comment(self) -> str:
+        if self.uncertainty is None or self.uncertainty > LOOSEST:
+            return self.remark
+        return f"±{format_quantity(max(self.uncertainty, 1e-5), '%', 2)}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit(ABC):
+    """`undetermined` names the values that the data do not settle."""
+
+    table: ClassVar[str]
+    estimates: Mapping[str, Estimate]
+    undetermined: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def values(self) -> dict[str, float | None]:
+        return {key: estimate.value for key, estimate in self.estimates.items()}
+
+    @property
+    def section(self) -> str:
+        """TOML for a design file. What is unknown is a comment, so the base's value stands."""
+        remarks = [f"{_MARK}; ± is the 95 % interval from the scatter."]
+        remarks += [f"# {_printable(line)}" for line in (*self.residual_lines(), *self.notes)]
+        return "\n".join([*remarks, f"[{self.table}]", *self.assignments(), ""])
+
+    def assignments(self) -> Iterable[str]:
+        for key, estimate in self.estimates.items():
+            value = f'"{estimate.text}"' if estimate.unit else estimate.text
+            if estimate.value is None:
+                yield f"# {key}: {estimate.comment}"
+            else:
+                yield f"{key} = {value}  # {estimate.comment}"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the section. Only an earlier fit is overwritten: never a design, never the data."""
+        path = Path(path)
+        if path.is_file() and path.stat().st_size and not _holds_only_a_fit(path):
+            raise InputError(
+                f"{path} holds something other than a fit. Choose another file, "
+                "and paste the section from there into your design."
+            )
+        write_text(path, self.section)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            self.table: self.values,
+            "uncertainty": {key: estimate.uncertainty for key, estimate in self.estimates.items()},
+            "undetermined": list(self.undetermined),
+            "section": self.section,
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+        }
+
+    @abstractmethod
+    def residual_lines(self) -> Iterable[str]:
+        """For each file, how closely the fit follows it."""
+
+    @abstractmethod
+    def plot(self) -> "Figure":
+        """The data, the fitted curve and the residuals."""
+
+
+def uncertainties(jacobian: Array, residuals: Array, least_scatter: float) -> Array:
+    """Half-widths of the parameters' 95 % intervals, for a least-squares solution."""
+    freedom = len(residuals) - jacobian.shape[1]
+    scatter = max(np.sqrt(residuals @ residuals / freedom), least_scatter)
+    _, strengths, directions = np.linalg.svd(jacobian, full_matrices=False)
+    spreads = np.linalg.norm(directions / np.maximum(strengths, 1e-12)[:, np.newaxis], axis=0)
+    widths: Array = stdtrit(freedom, 0.975) * scatter * spreads
+    return widths
+
+
+def root_mean_square(values: Array) -> float:
+    return float(np.sqrt(np.mean(np.abs(values) ** 2)))
+
+
+def _holds_only_a_fit(path: Path) -> bool:
+    text = read_text(path)
+    return text.startswith(_MARK) and not re.search(r"^base\b|^\[(?!lamp]|pzt])", text, re.M)
+
+
+def _printable(text: str) -> str:
+    """A file's name may hold a line end, which would end the comment."""
+    return "".join(character if character.isprintable() else "?" for character in text)

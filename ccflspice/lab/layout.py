@@ -1,0 +1,148 @@
+"""Finding the table in an instrument's text file by its shape, whoever made the instrument."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from ccflspice.errors import InputError
+from ccflspice.lab.cells import SEPARATORS, UNIT, is_number, shows_decimal_comma, split
+
+COMMENT = ("#", "!", "%", "//")
+
+_SAMPLE_LINES = 300
+_NUMBERED_HEADINGS = {"x-axis", "time", "source"}  # beside these, 1 and 2 are channels' names
+_NO_UNIT = {"", "-", "value", "sequence"}
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_LAST_WORD = re.compile(r"(.+?)(?:\s+in\s+|\s*[/_, ]\s*)([^\s/_,]+(?:[ _]rms)?)", re.I)
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str = ""
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`start` and the keys of `headings` count lines and cells from 0.
+
+    `settings` are the rows above the data and, as Tektronix has them, the cells beside it.
+    """
+
+    separator: str
+    decimal_comma: bool
+    start: int
+    headings: dict[int, Heading]
+    settings: list[Row]
+
+
+def find_layout(path: Path, lines: Sequence[str]) -> Layout:
+    filled = ((index, line) for index, line in enumerate(lines) if line.strip(' \t,;"'))
+    sample = dict(islice(filled, _SAMPLE_LINES))
+    separator = max(SEPARATORS, key=lambda mark: _tabularity(list(sample.values()), mark))
+    rows = {index: split(line.lstrip("#!%/ "), separator) for index, line in sample.items()}
+    start = _first_data_row({i: row for i, row in rows.items() if not is_comment(sample[i])})
+    if start is None:
+        raise InputError(
+            f"{path} has no table of numbers. Give one with two or more columns, "
+            "separated by commas, semicolons, tabs or spaces."
+        )
+    above = [row for index, row in rows.items() if index < start]
+    body = [row for index, row in rows.items() if index >= start and not is_comment(sample[index])]
+    beside = [index for index, cell in enumerate(body[0]) if cell.lower() == "record length"]
+    columns = [c for c in _numeric_columns(body) if c - 1 not in beside]
+    names, units = _heading_rows(above, columns)
+    if names and columns[-1] >= max(len(names), len(units)):
+        raise InputError(
+            f"{path}, line {start + 1}: there are more values than headings. Name every column; "
+            "if the commas are decimal commas, save the file with semicolons between the columns."
+        )
+    return Layout(
+        separator,
+        shows_decimal_comma(cell_at(row, column) for row in body for column in columns),
+        start,
+        {c: _heading(cell_at(names, c), cell_at(units, c).strip("()[]")) for c in columns},
+        above + [row[c : c + 2] for c in beside for row in body if cell_at(row, c)],
+    )
+
+
+def is_comment(line: str) -> bool:
+    line = line.lstrip(' "')
+    return line.startswith(COMMENT) and not re.match(r"#[A-Z/0]+[!?]|#N/A", line)  # Excel's errors
+
+
+def cell_at(row: Row, column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def _tabularity(lines: Sequence[str], separator: str) -> float:
+    """How much of the text this separator turns into rows of numbers."""
+    rows = ([cell for cell in split(line, separator) if cell] for line in lines)
+    counts = ((sum(map(is_number, row)), len(row)) for row in rows)
+    return sum(numbers / cells for numbers, cells in counts if numbers >= 2)
+
+
+def _first_data_row(rows: dict[int, Row]) -> int | None:
+    numeric = {i: {c for c, cell in enumerate(row) if is_number(cell)} for i, row in rows.items()}
+    tabular = [columns for columns in numeric.values() if len(columns) >= 2]
+    counts = Counter(column for columns in tabular for column in columns)
+    usual = {column for column, count in counts.items() if count > len(tabular) / 2}
+    start = next((index for index, columns in numeric.items() if usual <= columns), None)
+    if start is None or len(usual) < 2:
+        return None
+    # A first row with a bad cell is still data, to be complained of, and not a heading.
+    for index in sorted((index for index in rows if index < start), reverse=True):
+        if not usual & numeric[index] or _numbers_its_channels(rows[index]):
+            break
+        start = index
+    return start
+
+
+def _numbers_its_channels(row: Row) -> bool:
+    return any(_heading(cell, "").name.lower() in _NUMBERED_HEADINGS for cell in row)
+
+
+def _numeric_columns(body: list[Row]) -> list[int]:
+    """Those with more numbers than words. A stray number further down does not make a column."""
+    body = [row for row in body if any(map(is_number, row))]
+    columns = []
+    for column in range(max(map(len, body[:2]))):
+        kinds = Counter(is_number(cell) for row in body if (cell := cell_at(row, column)))
+        if kinds[True] >= max(kinds[False], min(2, len(body))):
+            columns.append(column)
+    return columns
+
+
+def _heading_rows(above: list[Row], columns: list[int]) -> tuple[Row, Row]:
+    """The row of names and the row of units under it; either may be absent."""
+    upper, lower = [Row(), Row(), *above][-2:]
+    stated = [cell_at(lower, column).strip("()[]") for column in columns]
+    stated = [cell for cell in stated if cell.lower() not in _NO_UNIT]
+    only_dashes = not stated and "-" in lower
+    has_units = only_dashes or (stated and all(map(UNIT.fullmatch, stated)))
+    names, units = (upper, lower) if has_units else (lower, [])
+    named = [cell for column in columns if (cell := cell_at(names, column))]
+    is_setting = any(map(is_number, named)) and not _numbers_its_channels(names)
+    return ([] if len(named) < 2 or is_setting else names), units
+
+
+def _heading(name: str, unit: str) -> Heading:
+    """Understands `Time (ms)`, `t [ms]`, `t/ms`, `time_ms`, `Time in ms` and `V(node)`."""
+    unit = "" if unit.lower() in _NO_UNIT else unit
+    if UNIT.fullmatch(name):
+        return Heading(name, unit or name)
+    if parts := _BRACKETED.fullmatch(name):
+        if UNIT.fullmatch(parts[2].strip()):
+            return Heading(parts[1], parts[2].strip())
+        of_spice = {"v": "V", "i": "A"}.get(parts[1].lower(), "")
+        is_part = parts[1].lower() in {"re", "im", "real", "imag", "abs", "mag", "arg", "phase"}
+        return Heading(name, unit or of_spice or ("" if is_part else parts[2]))
+    parts = _LAST_WORD.fullmatch(name)
+    if parts and UNIT.fullmatch(parts[2]) and parts[1].lower() not in {"channel", "ch", "trace"}:
+        return Heading(parts[1], unit or parts[2])
+    return Heading(name, unit)

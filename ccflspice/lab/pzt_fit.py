@@ -1,0 +1,229 @@
+"""Fitting the piezo transformer's equivalent circuit to impedance sweeps."""
+
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from ccflspice.errors import InputError, suggest
+from ccflspice.lab.estimates import LOOSEST, Estimate, Fit, root_mean_square, uncertainties
+from ccflspice.lab.pzt_circuit import SETUPS, UNITS, Setup, Values, parse_setup, unobservable
+from ccflspice.lab.resonance import WORST_FIT, Resonance, find_resonance, mismatch
+from ccflspice.lab.sweeps import Sweep, read_sweep
+from ccflspice.quantities import format_quantity, parse_quantity
+from ccflspice.waveforms.trace import Array
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_START = {"rm": 2.0, "lm": 1e-3, "cm": 6e-9, "cin": 2e-7, "cout": 3e-11, "n": 30.0}
+# Held in this order while sweeps leave a choice. So large a capacitor suits any series branch.
+_STAND_INS = {"n": 30.0, "cout": 1.0, "cin": 1.0}
+_LARGEST_OUTPUT = 1e-10  # F: the input of even a single-layer transformer has more
+_LEAST_SCATTER = 1e-5
+_NOTICEABLE = 0.02
+
+
+@dataclass(frozen=True)
+class FittedSweep:
+    """`model` is the fitted circuit's impedance at the sweep's frequencies."""
+
+    sweep: Sweep
+    setup: Setup
+    resonance: float
+    model: Array
+
+    @property
+    def errors(self) -> Array:
+        """Real part: relative error of magnitude. Imaginary part: error of phase, in radians."""
+        errors: Array = np.log(self.sweep.impedance / self.model)
+        return errors
+
+    def to_dict(self) -> dict[str, Any]:
+        phase = math.degrees(root_mean_square(self.errors.imag))
+        return {
+            "file": str(self.sweep.path),
+            "setup": str(self.setup),
+            "points": len(self.model),
+            "band": self.sweep.frequency[[0, -1]].tolist(),
+            "resonance": self.resonance,
+            "magnitude_residual": root_mean_square(self.errors.real),
+            "phase_residual": phase if self.sweep.has_phase else None,
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class PztFit(Fit):
+    table = "pzt"
+    sweeps: tuple[FittedSweep, ...] = field(repr=False)
+
+    def residual_lines(self) -> Iterable[str]:
+        for fitted in self.sweeps:
+            facts = fitted.to_dict()
+            low, high = (format_quantity(edge, "Hz") for edge in facts["band"])
+            sizes = ((facts["magnitude_residual"], "%"), (facts["phase_residual"], "°"))
+            residuals = [format_quantity(size, unit, 2) for size, unit in sizes if size is not None]
+            yield f"{fitted.sweep.path.name} ({fitted.setup}): {low} to {high}"
+            yield (
+                f"  resonance {format_quantity(fitted.resonance, 'Hz', 5)}, "
+                f"rms residual {' and '.join(residuals)} over {facts['points']} points"
+            )
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"sweeps": [fitted.to_dict() for fitted in self.sweeps]}
+
+    def plot(self) -> "Figure":
+        from ccflspice.lab.plots import plot_sweeps
+
+        return plot_sweeps(self.sweeps)
+
+
+def fit_pzt(
+    *files: str | os.PathLike[str],
+    setups: Sequence[str | float] = (),
+    known: Mapping[str, str | float] | None = None,
+    band: tuple[float, float] = (0, math.inf),
+) -> PztFit:
+    """One circuit for all the sweeps. `setups` has an entry for each file, or is inferred."""
+    if not files or len(setups) not in {0, len(files)}:
+        raise InputError(
+            f"Files: {len(files)}; set-ups: {len(setups)}. Give a --setup for each file."
+        )
+    stated = [parse_setup(setup) for setup in setups]
+    given = dict(_parse_known(key, value) for key, value in (known or {}).items())
+    found = [find_resonance(read_sweep(os.fspath(file)).between(*band)) for file in files]
+    tests = list(zip(stated or _infer_setups(found), found, strict=True))
+    warnings = [warning for resonance in found for warning in resonance.sweep.warnings]
+    if not stated:
+        taken = "; ".join(f"{r.sweep.path} as a sweep of the {setup}" for setup, r in tests)
+        warnings.append(f"Took {taken}. If that is wrong, give a --setup for each file.")
+
+    connections, unknown = [setup for setup, _ in tests], [k for k in UNITS if k not in given]
+    hidden = unobservable(connections, unknown)
+    held = dict(given)
+    for key, stand_in in _STAND_INS.items():
+        if key in unobservable(connections, [k for k in UNITS if k not in held]):
+            held[key] = stand_in
+    pzt, widths = _solve(tests, held)
+    sweeps = tuple(
+        FittedSweep(r.sweep, setup, r.frequency, setup.impedance(pzt, r.sweep.frequency))
+        for setup, r in tests
+    )
+    warnings += _misfits(sweeps, found)
+
+    def estimate(key: str) -> Estimate:
+        if key in given:
+            return Estimate(given[key], UNITS[key], remark="given")
+        if key in hidden:
+            return Estimate(None, UNITS[key], remark="not determined by sweeps of this kind")
+        if widths[key] > LOOSEST:
+            return Estimate(None, UNITS[key], remark="not determined: lost in the scatter")
+        return Estimate(pzt[key], UNITS[key], widths[key])
+
+    estimates = {key: estimate(key) for key in UNITS}
+    undetermined = tuple(key for key in UNITS if estimates[key].value is None)
+    return PztFit(
+        estimates=estimates,
+        undetermined=undetermined,
+        notes=tuple(_advice(connections, undetermined, pzt)),
+        warnings=tuple(warnings),
+        sweeps=sweeps,
+    )
+
+
+def _parse_known(key: str, typed: str | float) -> tuple[str, float]:
+    if key not in UNITS:
+        raise InputError(f"--known: there is no value '{key}'. {suggest(key, UNITS)}")
+    value = parse_quantity(typed, UNITS[key])
+    if not 1e-4 < value / _START[key] < 1e4:
+        usual = format_quantity(_START[key], UNITS[key])
+        raise InputError(f"--known {key}={typed} is impossible. Give a value such as '{usual}'.")
+    return key, float(value)
+
+
+def _infer_setups(found: Sequence[Resonance]) -> Iterator[Setup]:
+    """The output has far less capacitance, and opening the other port raises the resonance."""
+    largest = max(resonance.shunt for resonance in found)
+    lowest = min(resonance.frequency for resonance in found)
+    for resonance in found:
+        from_output = resonance.shunt < max(largest / 5, _LARGEST_OUTPUT)
+        is_raised = resonance.frequency / lowest - 1 > max(1 / resonance.quality, 0.003)
+        yield Setup(from_output, math.inf if is_raised else 0.0)
+
+
+def _solve(
+    tests: Sequence[tuple[Setup, Resonance]], held: Values
+) -> tuple[dict[str, float], dict[str, float]]:
+    """Every value, and the relative uncertainty of those that are not `held`."""
+    free = [key for key in UNITS if key not in held]
+    if not free:
+        return dict(held), {}
+
+    def circuit(logs: Array) -> dict[str, float]:
+        fitted = {key: _START[key] * math.exp(log) for key, log in zip(free, logs, strict=True)}
+        return {**held, **fitted}
+
+    def outline(logs: Array) -> Array:
+        errors = [_outline_errors(setup, found, circuit(logs)) for setup, found in tests]
+        return np.concatenate([*errors, 1e-3 * logs])
+
+    def detail(logs: Array) -> Array:
+        return np.concatenate(
+            [
+                mismatch(found.sweep, setup.impedance(circuit(logs), found.sweep.frequency))
+                / max(found.scatter, _LEAST_SCATTER)
+                for setup, found in tests
+            ]
+        )
+
+    # A sharp resonance must be put in its place first: from elsewhere the data give no lead.
+    rough = least_squares(outline, np.zeros(len(free)), bounds=(-20, 20))
+    fit = least_squares(detail, rough.x, "3-point", bounds=(-21, 21), x_scale="jac", max_nfev=100)
+    widths = uncertainties(np.asarray(fit.jac), fit.fun, least_scatter=1.0)
+    return circuit(fit.x), dict(zip(free, map(float, widths), strict=True))
+
+
+def _outline_errors(setup: Setup, found: Resonance, pzt: Values) -> list[float]:
+    """How far the circuit is from having this resonance's shunt, inductance, loss and tuning."""
+    branch = complex(setup.branch(pzt, np.asarray(found.frequency)))
+    inductance = pzt["lm"] * setup.step_up(pzt)
+    return [
+        math.log(setup.shunt(pzt) / found.shunt),
+        math.log(inductance / found.inductance),
+        math.log(branch.real / found.resistance),
+        30 * math.asinh(branch.imag / (2 * math.pi * found.frequency * inductance)),
+    ]
+
+
+def _misfits(sweeps: Sequence[FittedSweep], found: Sequence[Resonance]) -> Iterator[str]:
+    for fitted, alone in zip(sweeps, found, strict=True):
+        errors = mismatch(fitted.sweep, fitted.model)
+        size = root_mean_square(errors)
+        noise = root_mean_square(np.diff(errors)) / math.sqrt(2)
+        complaint = (
+            f"{fitted.sweep.path}, as a sweep of the {fitted.setup}, is "
+            f"{format_quantity(size, '%', 2)} from the best circuit. Check each --setup and "
+            "--known, and that --band holds one mode, the same in every sweep."
+        )
+        if size > WORST_FIT:
+            raise InputError(complaint)
+        if size > max(_NOTICEABLE, 1.5 * min(noise, alone.scatter)):
+            yield f"{complaint} The values are less sure than their ± says."
+
+
+def _advice(setups: Sequence[Setup], undetermined: Sequence[str], pzt: Values) -> Iterator[str]:
+    if not undetermined:
+        return
+    yield f"These sweeps cannot determine {', '.join(undetermined)}: the design keeps its own."
+    if {"n", "cout"} <= set(undetermined) and set(setups) == {SETUPS["shorted"], SETUPS["open"]}:
+        reflected = format_quantity(pzt["n"] ** 2 * pzt["cout"], "F")
+        yield f"They do give n² × cout = {reflected}, so --known cout=… or n=… settles both."
+    lacking = [name for name in ("shorted", "output") if SETUPS[name] not in setups]
+    if lacking:
+        yield f"To determine them, add a sweep with --setup {', and one with '.join(lacking)}."
+    else:
+        yield "To determine them, sweep in finer steps or with more averaging."

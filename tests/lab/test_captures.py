@@ -1,0 +1,151 @@
+"""Each file is written here, in the layout of the instrument that it is named after."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ccflspice.errors import InputError
+from ccflspice.lab.captures import read_capture
+from ccflspice.lab.cells import read_number
+from ccflspice.waveforms import Waveforms
+
+TIME = -2e-6 + 1e-7 * np.arange(40)
+VOLTS = np.round(1500.25 * np.sin(np.arange(40) / 3), 2)
+ROWS = [f"{t:.6e},{v:.2f}" for t, v in zip(TIME, VOLTS, strict=True)]
+BODY = "\n".join(ROWS)
+PLAIN = f"Time (s),CH1 (V)\n{BODY}\n"
+TEKTRONIX = [
+    "Record Length,4.000000e+01",
+    "Sample Interval,1.000000e-07",
+    "Trigger Point,2.0e+01",
+    ",",
+    "Source,CH1",
+    "Vertical Units,V",
+    "Vertical Scale,5.0e+02",
+    "Probe Atten,1000.0",
+]
+
+
+def rows(form):
+    samples = enumerate(zip(TIME, VOLTS, strict=True))
+    return "\n".join(form.format(n=n, t=t, us=t * 1e6, v=v, kv=v / 1e3) for n, (t, v) in samples)
+
+
+LAYOUTS = {
+    "plain": PLAIN,
+    "rigol-indexed": "X,CH1,Start,Increment,\nSequence,Volt,-2.0e-06,1.0e-07\n" + rows("{n},{v},"),
+    "rigol-timed": "X,CH1,\nSecond,Volt,\n" + rows("{t:e},{v},"),
+    "keysight": "x-axis,1,2\nsecond,Volt,Volt\n" + rows("{t:+E},{v:+E},+0.0E+00"),
+    "tektronix-beside": "\n".join(
+        f"{setting},,  {row}," for setting, row in zip(TEKTRONIX + [","] * 32, ROWS, strict=True)
+    ),
+    "tektronix-above": "Model,MDO3014\n\nSample Interval,1e-07,,Sample Interval,1e-07\n"
+    "Vertical Units,V,,Vertical Units,A\n,,,,\nLabel,,,Label,\nTIME,CH1,,TIME,CH2\n"
+    + rows("{t:e},{v},,{t:e},0"),
+    "siglent": "Record Length,Analog:40\nSample Interval,CH1:1e-7 CH2:1e-7\n"
+    "Vertical Units,CH1:V CH2:V,,\n\nSource,CH1,CH2\nSecond,Volt,Volt\n" + rows("{t:.11f},{v},1"),
+    "siglent-value": "Record Length,Analog:40\nVertical Units,V,\nSource,C1\nSecond,Value\n" + BODY,
+    "siglent-unnamed": f"Record Length,Analog:40\nHorizontal Scale, 0.00001\nSecond,Volt\n{BODY}",
+    "decimal-commas": PLAIN.replace(",", ";").replace(".", ","),
+    "quoted-commas": "t/s,CH1/V\n" + rows('"{t:e}";"{v:.2f}"').replace(".", ",").replace(";", ","),
+    "spaces": "# Time (us)  CH1 [kV]\n" + rows("  {us:.1f}   {kv:.5f}"),
+    "units-in-cells": "Time\tCH1\n" + rows("{us:.1f} µs\t{v:,.2f} V").replace("-", "\u2212"),
+    "time-last": "No.;CH1_V;Remark;time_us\n" + rows("{n};{v};fine;{us:.1f}"),
+    "untidy": f"sep=,\nMy lamp,\n,\n{PLAIN},\n\nEnd of data\n".replace(ROWS[5], f"\n,\n{ROWS[5]}"),
+}
+
+
+def read(tmp_path, text, encoding="utf-8", **options):
+    path = tmp_path / "scope.csv"
+    path.write_bytes(text.encode(encoding))
+    return read_capture(path, **options)
+
+
+def assert_is_the_wave(channel):
+    np.testing.assert_allclose(channel.trace.time, TIME, atol=1e-15)
+    np.testing.assert_allclose(channel.trace.values, VOLTS)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_layout_gives_the_same_channel(tmp_path, layout):
+    capture = read(tmp_path, LAYOUTS[layout])
+    assert_is_the_wave(capture["ch1"])
+    assert (capture["ch1"].unit, capture.warnings) == ("V", ())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_encodings(tmp_path, encoding):
+    text = "Zeit [µs];CH1 [V]\n" + rows("{us:.1f};{v}").replace(".", ",").replace("\n", "\r\n")
+    assert_is_the_wave(read(tmp_path, text, encoding)["1"])
+
+
+def test_digitised_curves_have_their_own_times_and_are_sorted(tmp_path):
+    text = "X,Y,X,Y\n0,1,0.5,7\n2,3,1.5,8\n1,2,2.5,9\n3,4,,\n"
+    capture = read(tmp_path, text, time_unit="us")
+    np.testing.assert_allclose(capture["CH1"].trace.values, [1, 2, 3, 4])
+    np.testing.assert_allclose(capture["CH2"].trace.time, [0.5e-6, 1.5e-6, 2.5e-6])
+    assert "line 4: time goes back" in capture.warnings[0]
+
+
+def test_what_is_assumed_or_left_out_is_said(tmp_path):
+    assert "taken as the time in seconds" in read(tmp_path, BODY).warnings[0]
+    capture = read(tmp_path, PLAIN.replace(ROWS[0], f"{TIME[0]},"))
+    assert "line 2: CH1 lacks" in capture.warnings[0]
+    np.testing.assert_allclose(capture["CH1"].trace.values, VOLTS[1:])
+
+
+@pytest.mark.parametrize("row", [0, 17, 39])
+@pytest.mark.parametrize(
+    "cell", ["n/a", "NaN", "inf", "#DIV/0!", "9.9e37", "1,234.5", "2 mA", "1-"]
+)
+def test_a_bad_cell_is_named_by_its_line(tmp_path, row, cell):
+    text = PLAIN.replace(ROWS[row], f"{TIME[row]:e},{cell}")
+    with pytest.raises(InputError, match=rf"scope\.csv, line {row + 2}: "):
+        read(tmp_path, text)["CH1"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "no table of numbers"),
+        ("Time,CH1\n", "no table of numbers"),
+        (PLAIN.replace(".", ","), "line 2: there are more values than headings"),
+        ("t;v\n1;1,234\n2;2,345\n3;3,456", "line 2: '1,234' could be 1234 or 1.234"),
+        ("t;v\n1,5;2\n2,5;2.345\n3,5;3", "line 3: '2.345' could be 2345 or 2.345"),
+        (PLAIN.replace("(s)", "(MS)"), "mega, not milli"),
+        (PLAIN.replace("(s)", "(div)"), "wrong unit, 'div'"),
+        (PLAIN + BODY, "line 42: .* repeats a time"),
+        ("t,v\n1 ms,2\n2,3\n3 ms,4", "line 3: 2 in column 't' has no unit"),
+    ],
+)
+def test_ambiguous_files_are_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text)["1"]
+
+
+def test_a_long_file_keeps_its_line_numbers(tmp_path):
+    lines = ["Time (us),CH1", *(f"{n},{n % 7}" for n in range(7000))]
+    lines.insert(2500, "")
+    trace = read(tmp_path, "\n".join(lines))["CH1"].trace
+    np.testing.assert_array_equal(trace.values, np.arange(7000) % 7)
+    lines[6500] += ",5"
+    with pytest.raises(InputError, match="line 6501: it has more values"):
+        read(tmp_path, "\n".join(lines))
+
+
+def test_raw_files(tmp_path):
+    Waveforms(TIME, {"v(a)": VOLTS + 1, "v(b)": np.ones(40), "i(v1)": VOLTS}).save(
+        tmp_path / "a.raw"
+    )
+    capture = read_capture(tmp_path / "a.raw")
+    assert_is_the_wave(capture["V(a,b)"])
+    assert capture["I(V1)"].unit == "A"
+    with pytest.raises(InputError, match="no step 2"):
+        read_capture(tmp_path / "a.raw", step=2)
+
+
+@given(st.integers(-(10**11), 10**11), st.sampled_from([",.", ".,", " ,", "'."]))
+def test_grouped_digits(hundredths, marks):
+    text = f"{hundredths / 100:,.2f}".translate(str.maketrans(",.", marks))
+    assert read_number(text, marks[1] == ",") == (hundredths / 100, "")

@@ -1,0 +1,187 @@
+import sys
+import tomllib
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from ccflspice.cli import main
+from ccflspice.errors import InputError
+from ccflspice.lab.pzt_fit import fit_pzt
+from ccflspice.lab.sweeps import read_sweep
+from ccflspice.quantities import parse_quantity
+
+TRUE = {"rm": 1.3, "lm": 1.7e-3, "cm": 4.4e-9, "cin": 130e-9, "cout": 18e-12, "n": 44.0}
+FREQUENCY = np.linspace(54e3, 68e3, 801)
+
+
+def impedance(setup, frequency=FREQUENCY, **changes):
+    """From the two-port's chain matrix, which the fit does not use."""
+    rm, lm, cm, cin, cout, n = (TRUE | changes).values()
+    s = 2j * np.pi * frequency
+    z = rm + s * lm + 1 / (s * cm)
+    a, b = 1 / n + z * n * s * cout, z * n
+    c, d = s * cin * a + n * s * cout, s * cin * b + n
+    loaded = (a * 1e5 + b) / (c * 1e5 + d)
+    ports = {"shorted": b / d, "open": a / c, "output": b / a, "output-open": d / c, "100k": loaded}
+    return ports[setup]
+
+
+def table(heading, *columns):
+    return "\n".join(
+        [heading, *(",".join(map(repr, row)) for row in np.transpose(columns).tolist())]
+    )
+
+
+def write(path, ohms, frequency=FREQUENCY, noise=0.01, seed=0):
+    scatter = np.random.default_rng(seed).normal(0, noise, (2, len(ohms)))
+    ohms = ohms * np.exp(scatter[0] + 1j * scatter[1])
+    heading = "Frequency (Hz),|Z| (ohm),Phase (deg)"
+    path.write_text(table(heading, frequency, abs(ohms), np.angle(ohms, deg=True)))
+    return path
+
+
+def assert_recovers(fit, within, but=""):
+    found = {key: value for key, value in fit.values.items() if value is not None}
+    expected = {key: value for key, value in TRUE.items() if key not in but.split()}
+    assert found == pytest.approx(expected, rel=within, abs=0)
+
+
+def sweeps(folder, *setups):
+    return [write(folder / f"{s}.csv", impedance(s), seed=n) for n, s in enumerate(setups)]
+
+
+@pytest.mark.parametrize(
+    ("setups", "undetermined"),
+    [
+        ("shorted", "cout n"),
+        ("open", "cm cout n"),
+        ("output", "rm lm cm cin n"),
+        ("output-open", "rm lm cm cin n"),
+        ("shorted open", "cout n"),
+        ("shorted output", ""),
+        ("open output", ""),
+        ("shorted output-open", ""),
+        ("shorted open 100k", ""),
+    ],
+)
+def test_what_noisy_sweeps_determine_is_within_two_percent(tmp_path, setups, undetermined):
+    fit = fit_pzt(*sweeps(tmp_path, *setups.split()), setups=setups.split())
+    assert_recovers(fit, 0.02, undetermined)
+    assert (fit.undetermined, fit.warnings) == (tuple(undetermined.split()), ())
+    assert fit.to_dict()["sweeps"][0]["magnitude_residual"] == pytest.approx(0.01, rel=0.1)
+
+
+def test_a_loaded_sweep_alone_cannot_part_the_loss_from_the_load(tmp_path):
+    fit = fit_pzt(*sweeps(tmp_path, "100k"), setups=["100 kΩ"])
+    assert "rm" in fit.undetermined
+    assert fit.values["cin"] == pytest.approx(TRUE["cin"], rel=0.02)
+
+
+def test_setups_are_inferred_aloud_and_a_known_value_completes_them(tmp_path):
+    fit = fit_pzt(*sweeps(tmp_path, "open", "shorted"), known={"cout": "18p"})
+    assert_recovers(fit, 0.02)
+    assert "open.csv as a sweep of the input, output open" in fit.warnings[0]
+
+
+def test_sweeps_that_contradict_their_setups_are_refused(tmp_path):
+    with pytest.raises(InputError, match="from the best circuit"):
+        fit_pzt(*sweeps(tmp_path, "open", "shorted"), setups=["shorted", "shorted"])
+
+
+def test_magnitude_alone_is_enough(tmp_path):
+    (path := tmp_path / "z.csv").write_text(table("f/Hz,Z", FREQUENCY, abs(impedance("shorted"))))
+    assert_recovers(fit_pzt(path), 1e-4, "cout n")
+
+
+def test_the_strongest_mode_is_fitted_unless_a_band_says_otherwise(tmp_path):
+    frequency = np.geomspace(1e3, 1e6, 6000)
+    second = impedance("shorted", frequency, cin=0, cm=0.5e-9, rm=5)
+    path = write(
+        tmp_path / "z.csv", 1 / (1 / impedance("shorted", frequency) + 1 / second), frequency
+    )
+    assert fit_pzt(path).values["cm"] == pytest.approx(TRUE["cm"], rel=0.02)
+    assert fit_pzt(path, band=(160e3, 190e3)).values["cm"] == pytest.approx(0.5e-9, rel=0.02)
+
+
+S = 2j * np.pi * FREQUENCY
+NOT_PIEZOS = {
+    "capacitor": 1 / (S * 1e-7),
+    "inductor": 0.3 + S * 1e-4,
+    "resistor": 50 + 0 * S,
+    "parallel tank": 1 / (1e-4 + S * 6.8e-9 + 1 / (S * 1e-3)),
+    "below the resonance": impedance("shorted", cm=2e-9),
+}
+
+
+@pytest.mark.parametrize("noise", [0, 0.02])
+@pytest.mark.parametrize("part", NOT_PIEZOS)
+def test_a_sweep_with_no_resonance_is_refused(tmp_path, part, noise):
+    with pytest.raises(InputError, match="no resonance"):
+        fit_pzt(write(tmp_path / "z.csv", NOT_PIEZOS[part], noise=noise))
+
+
+F, Z = FREQUENCY[::40], impedance("shorted")[::40]
+REFLECTION = (Z - 75) / (Z + 75)
+TRACE = '"Frequency","Data Trace Real","Data Trace Imag"'
+ANALYSER = "\n\n".join(
+    [
+        '4294A REV1.11\n"MEASURE PARAMETER: IMPEDANCE MAG PHASE (DEG)"\n"TRACE: A"',
+        table(TRACE, F, abs(Z), 0 * F),
+        '"TRACE: B"\n"FORMAT: LINEAR"',
+        table(TRACE, F, np.angle(Z, deg=True), 0 * F),
+    ]
+).replace(",", "\t")
+TOUCHSTONE = table("! VNA\n# kHz S RI R 75", F / 1e3, REFLECTION.real, REFLECTION.imag)
+FILES = {
+    "rx.csv": table("X [kΩ],R [Ω],f [kHz]", Z.imag / 1e3, Z.real, F / 1e3),
+    "gb.csv": table("Freq (Hz),G (mS),B (mS)", F, (1e3 / Z).real, (1e3 / Z).imag),
+    "db.csv": table("f (MHz),Z (dB),theta (rad)", F / 1e6, 20 * np.log10(abs(Z)), np.angle(Z)),
+    "y.csv": table("f (Hz),|Y| (S),θ (°)", F, abs(1 / Z), np.angle(1 / Z, deg=True)),
+    "4294a.txt": ANALYSER,
+    "vna.S1P": TOUCHSTONE.replace(",", " "),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_every_format_gives_the_same_impedance(tmp_path, name):
+    (tmp_path / name).write_text(FILES[name], encoding="utf-16")
+    sweep = read_sweep(tmp_path / name)
+    np.testing.assert_allclose([sweep.frequency, sweep.impedance], [F, Z], rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("a.csv", table("", F, Z.real, Z.imag), "headings do not say"),
+        ("a.csv", table("f,S11 mag,S11 phase", F, abs(Z), F), "headings do not say"),
+        ("a.csv", table("f,Z,phase", F, -abs(Z), F), "line 2: .* not a magnitude"),
+        ("a.txt", ANALYSER[:-200].rpartition("\n")[0], "cut short"),
+        ("a.txt", ANALYSER.replace("IMPEDANCE MAG PHASE", "CP-D"), "Set the analyser"),
+        ("a.s1p", "# Hz S RI R 50\n1 0 0\n2 0\n", "line 3: expected a frequency"),
+        ("a.s2p", "# Hz S RI R 50\n", "several ports"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_unusable_sweeps(tmp_path, name, text, message):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_sweep(tmp_path / name)
+
+
+def test_touchstone_names_its_extra(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "skrf.io.touchstone", None)
+    (tmp_path / "a.s1p").write_text(FILES["vna.S1P"])
+    with pytest.raises(InputError, match=r"ccflspice\[touchstone\]"):
+        read_sweep(tmp_path / "a.s1p")
+
+
+def test_the_command_writes_a_section_and_a_plot(tmp_path):
+    files = [*map(str, sweeps(tmp_path, "shorted", "output"))]
+    outputs = ["-o", str(tmp_path / "pzt.toml"), "--plot", str(tmp_path / "fit.svg")]
+    done = CliRunner().invoke(main, ["fit", "pzt", *files, *outputs])
+    assert done.stdout == (tmp_path / "pzt.toml").read_text(encoding="utf-8")
+    units = dict(zip(TRUE, ["Ω", "H", "F", "F", "F", ""], strict=True))
+    section = {k: parse_quantity(v, units[k]) for k, v in tomllib.loads(done.stdout)["pzt"].items()}
+    assert section == pytest.approx(TRUE, rel=0.02, abs=0)
+    assert "residual" in (tmp_path / "fit.svg").read_text(encoding="utf-8")
