@@ -21,7 +21,7 @@ from ccflspice.circuit.elements import (
     Resistor,
     Source,
 )
-from ccflspice.circuit.expression import Expr, Value, current, expr, sqrt, voltage
+from ccflspice.circuit.expression import Expr, Value, clamp, current, expr, sqrt, voltage
 
 CARRIER = "carrier"
 """The node whose voltage is the carrier frequency, in hertz."""
@@ -42,6 +42,9 @@ class Phasor:
     def dot(self, other: "Phasor") -> Expr:
         """The mean of the product of the two sines: of a voltage and a current, the power."""
         return expr(self.re) * other.re + expr(self.im) * other.im
+
+    def limited(self, most: float) -> "Phasor":
+        return Phasor(clamp(self.re, -most, most), clamp(self.im, -most, most))
 
     def __mul__(self, factor: Value) -> "Phasor":
         return Phasor(self.re * factor, self.im * factor)

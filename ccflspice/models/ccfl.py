@@ -52,6 +52,7 @@ ABOUT = (
     "datasheet figures, not against hardware.",
 )
 DARK_RESISTANCE = 1e10
+RUNAWAY = 40  # times the rated current: only a Newton guess gets there
 _COLD = 20 - TAMB
 
 Curve = Callable[[Expr], Expr]
@@ -137,8 +138,8 @@ def averaged_lamp(curve: Curve = peaked_curve) -> Block:
     breakdown = state.ignition * power(excess / (excess + state.striking_voltage + 1), 1.25)
     siemens = (TIME < TREMOVE) * (state.conductance + breakdown)
     block.drive_voltage("terminals", "CONDUCTANCE", "0", 1e6 * siemens)
-    milliamps = block.signal("milliamps", block.pin("CONDUCTANCE") * block.pin("RMS") * 1e-3)
-    _heat(block, milliamps)
+    milliamps = block.pin("CONDUCTANCE") * block.pin("RMS") * 1e-3
+    _heat(block, block.signal("milliamps", clamp(milliamps, -1, RUNAWAY * 1e3 * IRUN)))
     return block
 
 

@@ -1,7 +1,9 @@
 """Starting a switching run from the envelope's operating point."""
 
 from collections.abc import Iterator, Mapping
+from copy import copy
 from dataclasses import replace
+from typing import TypeVar
 
 from ccflspice.circuit.builder import GROUND, Circuit
 from ccflspice.circuit.deck import Deck, Transient
@@ -9,6 +11,7 @@ from ccflspice.circuit.elements import Capacitor, Inductor, Instance
 from ccflspice.topologies.inverter import Build
 from ccflspice.waveforms import Waveforms
 
+AnyCircuit = TypeVar("AnyCircuit", bound=Circuit)
 _NOTE = "Starts from the operating point of the envelope level."
 
 
@@ -19,17 +22,10 @@ def operating_point(envelope: Build, waveforms: Waveforms) -> dict[str, float]:
     """
     end = waveforms.between(waveforms.stop, waveforms.stop)
     state = {name.lower(): float(end[name].values[-1]) for name in end.names}
-    return state | (envelope.warm_start(state) if envelope.warm_start else {})
+    return {**state, **(envelope.warm_start(state) if envelope.warm_start else {})}
 
 
 def warmed(deck: Deck, transient: Transient, start: Mapping[str, float]) -> Deck:
-    circuit = Circuit()
-    circuit.lines = [
-        replace(line, initial_current=start.get(f"i({line.name.lower()})"))
-        if isinstance(line, Inductor)
-        else line
-        for line in deck.circuit.lines
-    ]
     nodes = dict.fromkeys(_nodes(deck.circuit))
     known = {
         node: start[key]
@@ -38,11 +34,25 @@ def warmed(deck: Deck, transient: Transient, start: Mapping[str, float]) -> Deck
     }
     return replace(
         deck,
-        circuit=circuit,
+        circuit=_flowing(deck.circuit, start),
         analysis=replace(transient, skip_operating_point=True),
         initial_voltages={node: float(f"{volts:.6g}") for node, volts in known.items()},
         notes=(*deck.notes, _NOTE),
     )
+
+
+def _flowing(circuit: AnyCircuit, start: Mapping[str, float], path: str = "") -> AnyCircuit:
+    """A copy with a current in each inductor; an inner one is named as in `i(xpzt.lm)`."""
+    result = copy(circuit)
+    result.lines = list(circuit.lines)
+    for index, part in enumerate(circuit.lines):
+        if isinstance(part, Inductor):
+            amperes = start.get(f"i({path}{part.name})".lower())
+            result.lines[index] = replace(part, initial_current=amperes and float(amperes))
+        elif isinstance(part, Instance):
+            inner = _flowing(part.subcircuit, start, f"{part.name}.")
+            result.lines[index] = replace(part, subcircuit=inner)
+    return result
 
 
 def _nodes(circuit: Circuit) -> Iterator[str]:

@@ -27,7 +27,7 @@ def bounded(circuit: Circuit, name: str, formula: Value, low: float, high: float
     """A `signal` with limits that no real solution reaches.
 
     ngspice retries a failed step from its last Newton guess, so a guess that has run away ends
-    the run. Every loop of products needs one of these, where it reads the circuit's state.
+    the run. A flat limit stops a loop of products from feeding on itself.
     """
     return signal(circuit, name, clamp(formula, low, high))
 
@@ -52,8 +52,7 @@ def lamp(
     """
     circuit.comment("Lamp: one conductance for every harmonic")
     across = [tank.voltage("lamp_p", returns_to) for tank in harmonics]
-    signal(circuit, "lamp_voltage_free", rms(*across))
-    volts = bounded(circuit, "lamp_voltage_rms", voltage("lamp_voltage_free"), -1, 1e5)
+    volts = signal(circuit, "lamp_voltage_rms", rms(*across))
     signal(circuit, "lamp_voltage_peak", ROOT_TWO * volts if peak is None else peak)
     circuit.instance(
         LAMP[1:],
@@ -67,12 +66,13 @@ def lamp(
         # Drives nothing: its corners make the solver take short steps as the lamp is unplugged.
         corners = Piecewise.steps(0, (stimulus.lamp_removed_at, 1), edge=1e-6)
         circuit.voltage_source("unplugged", "unplugged", GROUND, corners)
-    siemens = bounded(circuit, "lamp_conductance", voltage("lamp_microsiemens"), -1e-3, 1e4) * 1e-6
+    siemens = voltage("lamp_microsiemens") * 1e-6
+    most = ccfl.RUNAWAY * tube.current
     for tank, phasor in zip(harmonics, across, strict=True):
-        tank.drive_current("lamp", "lamp_p", returns_to, phasor * siemens)
+        tank.drive_current("lamp", "lamp_p", returns_to, (phasor * siemens).limited(most))
         tank.resistor("dark", "lamp_p", returns_to, ccfl.DARK_RESISTANCE)
     # Milliamperes, because the solver's tolerance on a node is absolute as well as relative.
-    amperes = signal(circuit, "lamp_milliamps", siemens * volts * 1e3) / 1e3
+    amperes = bounded(circuit, "lamp_milliamps", siemens * volts * 1e3, -1, most * 1e3) / 1e3
     circuit.voltage_gain("lamp_rms", ("lamp_current_rms", GROUND), ("lamp_milliamps", GROUND), 1e-3)
     circuit.drive_voltage(
         "lamp_peak", "lamp_current_peak", GROUND, siemens * voltage("lamp_voltage_peak")
@@ -80,16 +80,18 @@ def lamp(
     return amperes
 
 
-def half_wave_sense(circuit: Circuit, amperes: Expr, ohms: float, diode: ModelCard) -> Expr:
+def half_wave_sense(
+    circuit: Circuit, amperes: Expr, ohms: float, diode: ModelCard, r_fb: float
+) -> Expr:
     """The mean of the node `sense`: a resistor to ground, with a diode across it for one polarity.
 
-    Returns the power that the two take.
+    `r_fb`, to the node `fb`, shares the other polarity's current. Returns the power lost.
     """
     circuit.comment("Half-wave current sense, averaged")
     swing = (ROOT_TWO * MEAN_OF_PEAK * ohms) * amperes
     # Over a half-sine, a junction's mean voltage is its voltage at half the peak current.
     drop = signal(circuit, "sense_drop", forward_drop(diode, amperes / ROOT_TWO))
     clamped = drop * tanh(swing / maximum(drop, 1e-3))
-    circuit.drive_voltage("sense", "sense_open", GROUND, (swing - clamped) / 2)
-    circuit.resistor("sense", "sense_open", "sense", ohms / 2)
+    shared = ohms / (ohms + r_fb)
+    signal(circuit, "sense", ((1 - shared) * swing + shared * voltage("fb") - clamped) / 2)
     return amperes * (amperes * (ohms / 2) + drop * (ROOT_TWO * MEAN_OF_PEAK / 2))

@@ -15,7 +15,7 @@ from ccflspice.circuit.expression import (
 from ccflspice.models.blocks.block import Block
 
 _RAIL_STIFFNESS = 1e3  # a volt of input error pushes the output a millivolt past its rail
-_LIMITING_RESISTANCE = 1e8  # of the output in current limit or tri-state
+_LIMITING_RESISTANCE = 1e10  # in current limit or tri-state: a second leaks only millivolts
 
 
 @dataclass(frozen=True, kw_only=True)

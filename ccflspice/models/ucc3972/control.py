@@ -90,7 +90,7 @@ def _error_amplifier(chip: Block, mode: Mode) -> Expr:
     chip.conduct("comp_reset", "COMP", "VSS", table.RRESET, when=~mode.powered)
     chip.drive_current("fb_bias", "FB", "VDD", mode.powered * table.IFB)
     chip.resistor("fb_leak", "FB", "VSS", 1e10)
-    pin_capacitance(chip, "FB", "COMP", "MODE")
+    pin_capacitance(chip, "FB", "COMP", "MODE", "VDD")
     return sourced
 
 

@@ -67,7 +67,9 @@ def averaged_buck(circuit: Circuit, parts: RoyerParts, peak: Expr, duty: Expr, o
     )
     starved = held * held / (2 * math.pi * (abs(peak) + held)) * end / math.pi
     blocked = _BLOCKING * positive_part(-mean)
-    circuit.drive_voltage("buck", "buck_mean", GROUND, net - resistance * mean - starved + blocked)
+    circuit.drive_voltage(
+        "buck", "buck_mean", GROUND, clamp(net, -300, 300) - resistance * mean - starved + blocked
+    )
     circuit.inductor("buck", "choke", "choke_return", parts.l_buck)
     circuit.resistor("buck", "choke_return", GROUND, parts.r_buck)
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from ccflspice.circuit.builder import GROUND, Circuit
-from ccflspice.circuit.expression import Expr, ln, minimum, positive_part, voltage
+from ccflspice.circuit.expression import Expr, Value, clamp, ln, minimum, positive_part, voltage
 from ccflspice.circuit.phasors import CARRIER, Phasor, Phasors
 from ccflspice.design.scenarios import Stimulus
 from ccflspice.models import discretes
@@ -35,7 +35,9 @@ def converter(design: RoyerDesign, dimmer: Dimmer, stimulus: Stimulus) -> Build:
     tank = Phasors(circuit, network)
     amperes = averaged.lamp(circuit, design.lamp, stimulus, [tank])
     r_sense = parts.r_sense + dimmer.r_adjust
-    sensing = averaged.half_wave_sense(circuit, amperes, r_sense, discretes.SIGNAL_DIODE)
+    sensing = averaged.half_wave_sense(
+        circuit, amperes, r_sense, discretes.SIGNAL_DIODE, parts.r_fb
+    )
 
     circuit.comment("The tank drop is half the primary's voltage, rectified")
     primary = tank.voltage("tank_a", "tank_b")
@@ -49,9 +51,11 @@ def converter(design: RoyerDesign, dimmer: Dimmer, stimulus: Stimulus) -> Build:
     in_phase = buck.in_phase - _shunted(parts, peak) - 2 * sensing * peak / (peak * peak + 0.01)
     # Phases are counted from the tank's voltage, so its imaginary part is held at zero.
     taken = -_STIFF * primary.im
-    tank.drive_current("drive", "tank_b", "tank_a", Phasor(in_phase / (2 * ROOT_TWO), taken))
+    tank.drive_current(
+        "drive", "tank_b", "tank_a", Phasor(clamp(in_phase / (2 * ROOT_TWO), -30, 30), taken)
+    )
     _carrier(circuit, parts, peak, taken, buck)
-    circuit.drive_current("input", "vin", GROUND, buck.from_supply)
+    circuit.drive_current("input", "vin", GROUND, clamp(buck.from_supply, -30, 30))
 
     networks.feedback(circuit, parts, dimmer.averaged(), stimulus)
     networks.housekeeping(circuit, parts, stimulus)
@@ -108,7 +112,7 @@ def _shunted(parts: RoyerParts, peak: Expr) -> Expr:
     return conductance * peak + base + 2 * mean_above(peak, parts.v_tank_zener) / slope
 
 
-def _carrier(circuit: Circuit, parts: RoyerParts, peak: Expr, taken: Expr, buck: Buck) -> None:
+def _carrier(circuit: Circuit, parts: RoyerParts, peak: Expr, taken: Value, buck: Buck) -> None:
     """Move the carrier until the reactive current `taken` by the tank is what the pair gives.
 
     The square current's odd harmonics charge the capacitors, and so delay the zeros at which the
