@@ -17,6 +17,7 @@ from ccflspice.design.fields import (
     Volts,
 )
 from ccflspice.design.lamp import Lamp
+from ccflspice.design.limits import Limits
 from ccflspice.settings import Settings
 
 
@@ -72,6 +73,7 @@ class Design(Section):
     controller: Controller
     supply: Supply
     lamp: Lamp
+    limits: Limits = Limits()
     scenario: ScenarioSettings = ScenarioSettings()
     solver: Solver = Solver()
     loop: Loop = Loop()

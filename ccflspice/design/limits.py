@@ -1,0 +1,38 @@
+"""The `[limits]` table: the range that a design must work over, and what it must achieve."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic_core import CoreSchema, core_schema
+
+from ccflspice.design.fields import Section, Unit
+from ccflspice.errors import InputError
+
+
+@dataclass(frozen=True)
+class Between:
+    """Marks a field as a range: `[lowest, highest]`, or one value with its tolerance."""
+
+    unit: Unit
+
+    def parse(self, typed: Any) -> tuple[float, float]:
+        if isinstance(typed, list | tuple) and len(typed) == 2:
+            low, high = map(self.unit.parse, typed)
+            if low <= high:
+                return float(low), float(high)
+        elif isinstance(typed, str) and (value := self.unit.parse(typed)).tolerance is not None:
+            return value * (1 - value.tolerance), value * (1 + value.tolerance)
+        raise InputError(f"{typed!r} is not a range. Give [lowest, highest], or a value with ±5%.")
+
+    def __get_pydantic_core_schema__(self, *_: Any) -> CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.parse)
+
+
+class Limits(Section):
+    """Every key but `supply` is a measurement's name."""
+
+    supply: Annotated[tuple[float, float], Between(Unit("V", 0.5, 100))] | None = None
+    lamp_current: Annotated[tuple[float, float], Between(Unit("A", 0, 1, "rms"))] | None = None
+    lamp_voltage: Annotated[tuple[float, float], Between(Unit("V", 0, 1e4, "rms"))] | None = None
+    frequency: Annotated[tuple[float, float], Between(Unit("Hz", 0, 1e7))] | None = None
+    efficiency: Annotated[tuple[float, float], Between(Unit("", 0, 1))] | None = None
