@@ -136,7 +136,10 @@ def _channel(name: str, column: Column, time: Array) -> Channel:
 
 def _seconds(sheet: Sheet, clock: Column, time_unit: str, warnings: list[str]) -> Array:
     if sheet.below("increment"):  # Rigol counts samples
+        clock.refuse(clock.numbers % 1 > 0, "is not a sample's number. Put the column X back.")
         time = _setting(sheet, "start") + _setting(sheet, "increment") * clock.numbers
+    elif clock.is_in("V") or clock.is_in("A"):
+        raise InputError(f"{sheet.path} has no column of times. Add one, headed 'Time (s)'.")
     else:
         if clock.is_in("s") and time_unit:
             raise InputError(f"{sheet.path} gives its time in {clock.unit}. Leave out --time-unit.")

@@ -11,7 +11,7 @@ from ccflspice.errors import InputError
 SPACES = " "
 SEPARATORS = ("\t", ";", ",", "|", SPACES)
 UNIT = re.compile(
-    r"(?:meg|[pnuµμmkg])?(?:v|volts?|a|amps?|s|sec|seconds?|hz|Ω|ohms?|°|deg|degrees?|rad|dbΩ?)"
+    r"(?:meg|[pnuµμmkg])?(?:v|volts?|a|amps?|amperes?|s|sec|seconds?|hz|Ω|ohms?|°|deg|degrees?|rad|dbΩ?)"
     r"(?:[ _]?(?:rms|peak|pk|pp|p-p|pk-pk))?",
     re.I,
 )

@@ -112,7 +112,8 @@ def _numeric_columns(body: list[Row]) -> list[int]:
     body = [row for row in body if any(map(is_number, row))]
     columns = []
     for column in range(max(map(len, body[:2]))):
-        kinds = Counter(is_number(cell) for row in body if (cell := cell_at(row, column)))
+        cells = [cell for row in body if (cell := cell_at(row, column))]
+        kinds = Counter(is_number(cell.strip("()-")) for cell in cells)  # (1) and 1- are meant too
         if kinds[True] >= max(kinds[False], min(2, len(body))):
             columns.append(column)
     return columns
@@ -123,8 +124,10 @@ def _heading_rows(above: list[Row], columns: list[int]) -> tuple[Row, Row]:
     upper, lower = [Row(), Row(), *above][-2:]
     stated = [cell_at(lower, column).strip("()[]") for column in columns]
     stated = [cell for cell in stated if cell.lower() not in _NO_UNIT]
-    only_dashes = not stated and "-" in lower
-    has_units = only_dashes or (stated and all(map(UNIT.fullmatch, stated)))
+    known = sum(bool(UNIT.fullmatch(cell)) for cell in stated)
+    is_under_names = all(cell_at(upper, column) for column in columns)
+    # A maths channel's unit may be anything, and a column with none may have a dash.
+    has_units = known == len(stated) > 0 or (is_under_names and (known >= 2 or "-" in lower))
     names, units = (upper, lower) if has_units else (lower, [])
     named = [cell for column in columns if (cell := cell_at(names, column))]
     is_setting = any(map(is_number, named)) and not _numbers_its_channels(names)

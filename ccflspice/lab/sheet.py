@@ -42,7 +42,7 @@ class Column:
 
     def is_in(self, symbol: str) -> bool:
         """Whether the column states a unit that is `symbol`, with any prefix."""
-        # An ambiguous prefix or a "peak" is for `to_si` to complain of.
+        # A "peak", or millihertz that may be megahertz, is for `to_si` to complain of.
         bare = re.sub(r"^m|(?<=.)[ _]?(?:peak|pk-pk|pk|p-?p)$", "", self.unit.lower())
         with suppress(InputError):
             return bool(UNIT.fullmatch(self.unit) and _factor(bare, symbol))
@@ -186,4 +186,7 @@ def _odd_block(
 
 
 def _factor(unit: str, symbol: str) -> float:
-    return parse_quantity(f"1 {unit.replace('_', ' ')}", symbol, qualifier="rms")
+    unit = re.sub("ampere", "amp", unit.replace("_", " "), flags=re.I)
+    if symbol in {"V", "A", "s"}:  # a heading in capitals does not mean megaamperes
+        unit = re.sub("^M", "m", unit)
+    return parse_quantity(f"1 {unit}", symbol, qualifier="rms")

@@ -51,8 +51,9 @@ def read_sweep(path: Path | str) -> Sweep:
     lines = read_lines(path)
     if re.fullmatch(r"\.(s\d+p|ts)", path.suffix, re.I):
         return _from_touchstone(path, lines)
-    if any("MEASURE PARAMETER:" in line.upper() for line in lines[:30]):
-        return _from_4294a(path, lines)
+    preamble = " ".join(" ".join(lines[:30]).upper().split())
+    if "MEASURE PARAMETER:" in preamble:
+        return _from_4294a(path, lines, preamble)
     return _from_columns(path, _by_meaning(parse_sheet(path, lines)))
 
 
@@ -91,6 +92,8 @@ def _from_columns(path: Path, found: dict[str, Column]) -> Sweep:
             impedance = _magnitude(found[polar], "Ω" if polar == "impedance" else "S")
             if "phase" in found:
                 impedance = impedance * np.exp(1j * _radians(found["phase"], warnings))
+            else:
+                warnings.append(f"{path} has no column of phases, so only the magnitude is used.")
             impedance = impedance if polar == "impedance" else 1 / impedance
         else:
             raise InputError(
@@ -128,10 +131,10 @@ def _radians(column: Column, warnings: list[str]) -> Array:
     return radians
 
 
-def _from_4294a(path: Path, lines: list[str]) -> Sweep:
+def _from_4294a(path: Path, lines: list[str], preamble: str) -> Sweep:
     """Magnitude and phase are traces A and B, one under the other."""
     setting = r"MEASURE PARAMETER: *(IMPEDANCE|ADMITTANCE) MAG PHASE \((DEG|RAD)\)"
-    measured = re.search(setting, "\n".join(lines[:30]).upper())
+    measured = re.search(setting, preamble)
     starts = [index for index, line in enumerate(lines) if "TRACE:" in line.upper()]
     if not measured or len(starts) != 2:
         raise InputError(

@@ -51,6 +51,8 @@ LAYOUTS = {
     "quoted-commas": "t/s,CH1/V\n" + rows('"{t:e}";"{v:.2f}"').replace(".", ",").replace(";", ","),
     "spaces": "# Time (us)  CH1 [kV]\n" + rows("  {us:.1f}   {kv:.5f}"),
     "units-in-cells": "Time\tCH1\n" + rows("{us:.1f} µs\t{v:,.2f} V").replace("-", "\u2212"),
+    "capitals": "TIME_MS,CH1_V\n" + rows("{us:.1f}e-3,{v}"),
+    "maths": "x-axis,2,1,M\nsecond,Ampere,Volt,VV\n" + rows("{t:e},0,{v},0"),
     "time-last": "No.;CH1_V;Remark;time_us\n" + rows("{n};{v};fine;{us:.1f}"),
     "untidy": f"sep=,\nMy lamp,\n,\n{PLAIN},\n\nEnd of data\n".replace(ROWS[5], f"\n,\n{ROWS[5]}"),
 }
@@ -113,7 +115,8 @@ def test_a_bad_cell_is_named_by_its_line(tmp_path, row, cell):
         (PLAIN.replace(".", ","), "line 2: there are more values than headings"),
         ("t;v\n1;1,234\n2;2,345\n3;3,456", "line 2: '1,234' could be 1234 or 1.234"),
         ("t;v\n1,5;2\n2,5;2.345\n3,5;3", "line 3: '2.345' could be 2345 or 2.345"),
-        (PLAIN.replace("(s)", "(MS)"), "mega, not milli"),
+        (PLAIN.replace("Time (s)", "CH2 (V)"), "has no column of times"),
+        ("t,v\n1,(2)\n2,(3)\n3,4", "line 2: '.2.' is not a number"),
         (PLAIN.replace("(s)", "(div)"), "wrong unit, 'div'"),
         (PLAIN + BODY, "line 42: .* repeats a time"),
         ("t,v\n1 ms,2\n2,3\n3 ms,4", "line 3: 2 in column 't' has no unit"),
