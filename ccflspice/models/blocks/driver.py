@@ -1,4 +1,4 @@
-"""A gate driver: controlled edges behind the output transistors' resistance."""
+"""Gate drivers: a commanded level behind the output transistors' resistance."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from ccflspice.models.blocks.block import Block
 
 _TEST_LOAD = 1e-9  # F: the datasheets state edges into 1 nF
 _TIME_CONSTANTS_PER_EDGE = 2.2  # from 10 % to 90 %
-_BLEED = 10e6  # Ω: keeps an open pin defined
+_BLEED = 100e6  # Ω: keeps an open pin defined
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +49,26 @@ def gate_driver(
     sunk = positive_part(-driver.low_offset - shortfall) / driver.pull_down
     chip.drive_current(f"{name}_down", pin, ground, sunk)
     chip.resistor(f"{name}_bleed", pin, ground, _BLEED)
+
+
+def gate_buffer(
+    chip: Block, pin: str, drive: Expr, *, ohms: Value, supply: str, ground: str, p_channel: bool
+) -> None:
+    """Hold `pin` `drive` volts above ground or, for a P-channel gate, below the supply.
+
+    It has no edge times of its own, and costs a third of `gate_driver`.
+    """
+    name = pin.lower()
+    level, sensed = f"{name}_level", f"{name}_sensed"
+    if p_channel:
+        chip.drive_voltage(level, supply, level, drive)
+        turning_on = chip.ammeter(name, sensed, level)
+    else:
+        chip.drive_voltage(level, level, ground, drive)
+        turning_on = chip.ammeter(name, level, sensed)
+    chip.resistor(name, sensed, pin, ohms)
+    # The level's source stands on one rail; the charge that turns a gate on comes from the other.
+    chip.drive_current(f"{name}_supply", supply, ground, positive_part(turning_on))
 
 
 def _time_constant(edge: Value, resistance: Value) -> Expr:

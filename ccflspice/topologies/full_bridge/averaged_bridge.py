@@ -1,0 +1,132 @@
+"""The four switches, averaged: the harmonics that they put on the tank, and what they draw."""
+
+import math
+from collections.abc import Mapping
+
+from ccflspice.circuit.builder import GROUND, Circuit
+from ccflspice.circuit.elements import ModelCard
+from ccflspice.circuit.expression import Expr, Value, clamp, cos, expr, maximum, sin, sqrt, voltage
+from ccflspice.circuit.phasors import CARRIER, Phasor, Phasors
+from ccflspice.models.averages import figure
+from ccflspice.models.bridge_discretes import SI5504_N, SI5504_P
+from ccflspice.models.oz960 import table
+from ccflspice.topologies.averaged import ROOT_TWO, bounded, signal
+from ccflspice.topologies.full_bridge import equations
+from ccflspice.topologies.full_bridge.parts import FullBridgeDesign, FullBridgeParts
+
+GATE_CLAMP = 0.55  # V: a level shifter's zener, forward, takes this much from its P-gate's drive
+_BODY_DIODE = 0.75  # V, at about an ampere
+_LEAST_RAIL = 3.0  # V: keeps quotients finite while the supply is off
+
+
+def lagged(circuit: Circuit, name: str, formula: Expr, time_constant: float) -> Expr:
+    """A named quantity that cannot jump, so that a short enough step always has an answer."""
+    circuit.drive_current(name, GROUND, name, formula)
+    circuit.resistor(name, name, GROUND, 1.0)
+    circuit.capacitor(name, name, GROUND, time_constant)
+    return voltage(name)
+
+
+def on_resistance(parts: FullBridgeParts) -> Value:
+    """One N and one P: between pulses, two of each kind conduct by turns."""
+    drive = equations.regulated_supply(parts)
+    return _channel(SI5504_N, drive) + _channel(SI5504_P, drive - GATE_CLAMP)
+
+
+def averaged_bridge(
+    circuit: Circuit, design: FullBridgeDesign, tanks: Mapping[int, Phasors]
+) -> None:
+    """Drive each harmonic's node `bridge` with pulses that are centred on the carrier's phase 0."""
+    circuit.comment("Bridge: pulses of the whole rail, for the share `width` of each half period")
+    rail, dead = voltage("rail"), 2 * design.controller[table.TDEAD] * voltage(CARRIER)
+    shifted = voltage("overlap") + voltage("dead_shift")
+    period = 1 / equations.switching_frequency(design)
+    commanded = lagged(circuit, "commanded", voltage("switching") * shifted, period / 4)
+    width = bounded(circuit, "width", commanded, 0, 1)
+    signal(circuit, "bridge_rms", rail * sqrt(width, floor=1e-6))
+    shares, currents = {}, {}
+    for n, tank in tanks.items():
+        share = equations.SQUARE_WAVE_FUNDAMENTAL / n * sin(n * math.pi / 2 * width)
+        shares[n] = signal(circuit, f"share{n}", share)
+        currents[n] = tank.drive_voltage("bridge", "bridge", GROUND, Phasor(shares[n] * rail))
+
+    at_start, at_end = _edge_currents(circuit, design.parts, shares, currents)
+    opposing = _back_voltage(circuit, design.parts, tanks[1].voltage("lamp_p"))
+    _dead_time(circuit, design, dead, (at_start, at_end), opposing)
+
+    circuit.comment("Input current: the tank's, the core's of higher harmonics, the body diodes'")
+    delivered = sum(shares[n] * currents[n].re for n in tanks)
+    core = rail * (width - sum(share * share for share in shares.values())) / design.parts.r_core
+    circuit.drive_current("bridge_input", "rail", GROUND, delivered + core)
+    diodes = _BODY_DIODE * dead * (abs(at_start) + abs(at_end)) / maximum(rail, _LEAST_RAIL)
+    circuit.drive_current("body_diodes", "rail", GROUND, diodes)
+    gates = sum(figure(card, "CGS") + figure(card, "CGDMAX") for card in (SI5504_N, SI5504_P))
+    charging = 2 * gates * voltage("vdda") * voltage(CARRIER) * voltage("switching")
+    circuit.drive_current("gates", "vdda", GROUND, charging)
+
+
+def _edge_currents(
+    circuit: Circuit,
+    parts: FullBridgeParts,
+    shares: Mapping[int, Expr],
+    currents: Mapping[int, Phasor],
+) -> tuple[Expr, Expr]:
+    """The primary's current as a positive pulse starts and as it ends.
+
+    To the harmonics that are not simulated the tank is just its inductance, whose current over
+    all harmonics is a straight ramp.
+    """
+    circuit.comment("The current at a pulse's two edges: its mean, and half of its rise")
+    angle = math.pi / 2 * voltage("width")
+    mean = sum(ROOT_TWO * phasor.re * cos(n * angle) for n, phasor in currents.items())
+    simulated = sum(n * math.pi / 2 * shares[n] * phasor.im for n, phasor in currents.items())
+    reactance = 2 * math.pi * _commutating_inductance(parts) * voltage(CARRIER)
+    ramp = angle - math.pi / 2 * sum(share * share for share in shares.values())
+    rise = voltage("rail") * ramp / maximum(reactance, 1e-3) - simulated
+    middle, half_rise = signal(circuit, "edge_mean", mean), signal(circuit, "edge_rise", rise)
+    return middle - half_rise, middle + half_rise
+
+
+def _back_voltage(circuit: Circuit, parts: FullBridgeParts, output: Phasor) -> Expr:
+    """The output's voltage as a positive pulse ends, seen from the primary."""
+    angle = math.pi / 2 * voltage("width")
+    seen = ROOT_TWO * parts.turns_ratio * _commutating_inductance(parts) / parts.l_leakage
+    return signal(circuit, "back_voltage", seen * (output.re * cos(angle) - output.im * sin(angle)))
+
+
+def _dead_time(
+    circuit: Circuit,
+    design: FullBridgeDesign,
+    dead: Expr,
+    edge_currents: tuple[Expr, Expr],
+    opposing: Expr,
+) -> None:
+    """An edge comes a dead time late, unless the current carries the leg across and holds it.
+
+    Within a dead time the rail can turn a small current around at a pulse's start, and the
+    `opposing` voltage at its end; the edge is then partly late.
+    """
+    circuit.comment("Dead time: what it adds to the pulses' width, about a cycle later")
+    ohms = _commutating_inductance(design.parts) / design.controller[table.TDEAD]
+    rail, (at_start, at_end) = maximum(voltage("rail"), _LEAST_RAIL), edge_currents
+    late_start = clamp(1 + ohms * at_start / rail, 0, 1)
+    # Only the P drives give up the dead time, which moves one pulse half of it later than the
+    # phasors have it, and the other half of it earlier.
+    earlier, later = (
+        clamp((dead_times * opposing - ohms * at_end) / maximum(opposing, rail), 0, 1)
+        for dead_times in (0.5, 1.5)
+    )
+    late_end = (earlier + later) / 2
+    # Whichever way the current flows meanwhile, a body diode's drop opposes it.
+    height = 1 + 2 * _BODY_DIODE / rail
+    period = 1 / equations.switching_frequency(design)
+    lagged(circuit, "dead_shift", dead * height * (late_end - late_start), period)
+
+
+def _commutating_inductance(parts: FullBridgeParts) -> float:
+    return 1 / (1 / parts.l_primary + parts.turns_ratio**2 / parts.l_leakage)
+
+
+def _channel(card: ModelCard, drive: float) -> Value:
+    overdrive = maximum(drive - abs(expr(figure(card, "VTO"))), 0.1)
+    return figure(card, "RD") + 1 / (figure(card, "KP") * overdrive)

@@ -1,0 +1,69 @@
+"""The full bridge under other parts and settings, at the envelope level."""
+
+import random
+
+import pytest
+
+import ccflspice
+from ccflspice.errors import InputError
+from ccflspice.topologies.full_bridge.inverter import FullBridge
+
+DESIGN = "oz960-full-bridge"
+
+
+def _run(scenario, overrides):
+    return ccflspice.run(DESIGN, overrides, scenario=scenario, level="envelope")
+
+
+@pytest.mark.parametrize(("seed", "scenario"), list(enumerate(FullBridge.scenarios)))
+def test_scattered_designs_finish(seed, scenario):
+    chance = random.Random(seed)
+    overrides = {
+        f"parts.{name}": value * chance.uniform(0.7, 1.3)
+        for name, value in ccflspice.load_design(DESIGN).parts
+        if not name.startswith("v_")
+    }
+    result = _run(scenario, overrides | {"supply.voltage": chance.uniform(9, 21)})
+    assert result.events[0].name == "start"
+
+
+def test_duty_sets_the_share_of_time_that_lpwm_is_open():
+    result = _run("burst-dimming", {"scenario.duty": 0.7})
+    lpwm = result.scope.trace("lpwm").between(*result.window)
+    driven = (lpwm.values[1:] > 2.2) @ (lpwm.time[1:] - lpwm.time[:-1])
+    assert driven / (lpwm.stop - lpwm.start) == pytest.approx(0.3, abs=0.02)
+    assert any("Lower parts.c_fb" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("settings", "remedy"),
+    [
+        ({"scenario.frequency": "200 Hz"}, "Set parts.c_lct to 7.48 nF"),
+        ({"scenario.duty": 0.5, "scenario.control": "2 V"}, "Give one of them"),
+    ],
+)
+def test_burst_settings_that_the_chip_cannot_follow_are_refused(settings, remedy):
+    with pytest.raises(InputError, match=remedy):
+        ccflspice.netlist(DESIGN, settings, scenario="burst-dimming")
+
+
+@pytest.mark.parametrize(
+    ("scenario", "overrides", "advice"),
+    [
+        ("startup", {"parts.c_divider": "18 nF"}, "OVP held it there"),
+        ("startup", {"parts.r_t1": 0, "parts.l_leakage": "20 mH", "supply.voltage": 9}, "nearer"),
+        ("startup", {"supply.voltage": "4 V"}, "undervoltage lockout"),
+        ("steady", {"supply.voltage": "6 V"}, "will latch off once SST arms it"),
+        ("open-lamp", {}, "The ignition timer ran out"),
+        ("lamp-removed", {}, "The open-lamp latch tripped"),
+        ("lamp-removed", {}, "Check the ratings of T1 and C4"),
+    ],
+)
+def test_a_run_names_what_went_wrong(scenario, overrides, advice):
+    result = _run(scenario, overrides)
+    assert advice in " ".join([*result.notes, *result.warnings])
+
+
+def test_the_reference_design_draws_no_advice():
+    result = _run("startup", {})
+    assert (result.notes, result.warnings) == ((), ())
