@@ -34,6 +34,36 @@ def _seconds(_: click.Context, __: click.Parameter, typed: str | None) -> float 
         raise InputError(f"--timeout: {error}") from None
 
 
+class InUnits(click.ParamType):  # type: ignore[type-arg]  # generic only in the newest click
+    """An option's type, for a value as people type it, such as 5mA."""
+
+    name = "value"
+
+    def __init__(self, unit: str, qualifier: str = "") -> None:
+        self._unit, self._qualifier = unit, qualifier
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return float(parse_quantity(value, self._unit, qualifier=self._qualifier))
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+
+
+def pairs(name: str, form: str, help: str) -> Callable[[Command], Command]:
+    """A repeatable NAME=VALUE, gathered into a dictionary."""
+
+    def gather(_: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> dict[str, str]:
+        gathered: dict[str, str] = {}
+        for pair in typed:
+            key, _equals, value = (part.strip() for part in pair.rpartition("="))
+            if not (key and value) or key in gathered:
+                raise InputError(f"{name} '{pair}': write {form}, and give each name once.")
+            gathered[key] = value
+        return gathered
+
+    return click.option(name, metavar=form, multiple=True, callback=gather, help=help)
+
+
 def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         for decorator in reversed(decorators):

@@ -1,6 +1,6 @@
 """`ccflspice compare`"""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,44 +9,19 @@ import click
 from ccflspice import api
 from ccflspice.cli import options
 from ccflspice.cli.output import print_heading, print_json, print_table, print_warnings, progress
-from ccflspice.errors import InputError
-from ccflspice.quantities import format_quantity, parse_quantity
+from ccflspice.quantities import format_quantity
 
 if TYPE_CHECKING:
     from ccflspice.lab.comparison import ComparedSignal
 
 
-def in_units(unit: str, qualifier: str = "") -> Callable[[str], float]:
-    """An option's type, for a value as people type it, such as 5mA."""
-
-    def value(typed: str) -> float:
-        return float(parse_quantity(typed, unit, qualifier=qualifier))
-
-    return value
-
-
-def pairs_option(name: str, form: str, help: str) -> Callable[[options.Command], options.Command]:
-    """A repeatable NAME=VALUE, gathered into a dictionary."""
-
-    def gather(_: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> dict[str, str]:
-        pairs: dict[str, str] = {}
-        for pair in typed:
-            key, _equals, value = (part.strip() for part in pair.rpartition("="))
-            if not (key and value) or key in pairs:
-                raise InputError(f"{name} '{pair}': write {form}, and give each name once.")
-            pairs[key] = value
-        return pairs
-
-    return click.option(name, metavar=form, multiple=True, callback=gather, help=help)
-
-
 @click.command()
 @click.argument("design")
 @click.argument("file", type=Path)
-@pairs_option("--channel", "CHANNEL=SIGNAL", "What a channel shows, such as CH1=lamp_voltage.")
-@pairs_option("--scale", "CHANNEL=FACTOR", "Its probe's factor: CH1=1000, CH2=1/806, CH3=-1.")
+@options.pairs("--channel", "CHANNEL=SIGNAL", "What a channel shows, such as CH1=lamp_voltage.")
+@options.pairs("--scale", "CHANNEL=FACTOR", "Its probe's factor: CH1=1000, CH2=1/806, CH3=-1.")
 @click.option(
-    "--window", type=in_units("s"), nargs=2, metavar="FROM TO", help="Use only this part."
+    "--window", type=options.InUnits("s"), nargs=2, metavar="FROM TO", help="Use only this part."
 )
 @click.option("--time-unit", default="", metavar="UNIT", help="For a table that has none: us, ms.")
 @click.option("--step", type=click.IntRange(min=1), metavar="N", help="A stepped raw file's run.")
@@ -101,7 +76,7 @@ def _rows(signal: "ComparedSignal") -> Iterator[tuple[str, ...]]:
     def shown(value: float | None, unit: str) -> str:
         return "-" if value is None else format_quantity(value, unit)
 
-    name = f"{signal.channel} as {signal.signal}"
+    name = " as ".join(dict.fromkeys([signal.channel, signal.signal]))
     for figure, unit in {"rms": signal.unit, "frequency": "Hz", "crest_factor": ""}.items():
         both = [getattr(side, figure) for side in (signal.measured, signal.simulated)]
         if both != [None, None]:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ccflspice.cli import options
-from ccflspice.cli.commands.compare import in_units, pairs_option
 from ccflspice.cli.output import print_json, print_warnings
 
 if TYPE_CHECKING:
@@ -36,9 +35,9 @@ def fit() -> None:
     help="One for each file, in order. The input, with the output: shorted, open, or a load "
     "such as 100k. The output, with the input shorted: output; with it open: output-open.",
 )
-@pairs_option("--known", "KEY=VALUE", "A value measured otherwise, such as cout=28p.")
+@options.pairs("--known", "KEY=VALUE", "A value measured otherwise, such as cout=28p.")
 @click.option(
-    "--band", type=in_units("Hz"), nargs=2, metavar="LOW HIGH", help="Fit the mode in here."
+    "--band", type=options.InUnits("Hz"), nargs=2, metavar="LOW HIGH", help="Fit the mode in here."
 )
 @_output
 @_plot
@@ -58,8 +57,8 @@ def pzt(
 
 @fit.command()
 @click.argument("file", type=Path)
-@click.option("--current", type=in_units("A", "rms"), help="The rated current, rms.")
-@click.option("--strike", type=in_units("V", "peak"), help="The striking voltage, peak.")
+@click.option("--current", type=options.InUnits("A", "rms"), help="The rated current, rms.")
+@click.option("--strike", type=options.InUnits("V", "peak"), help="The striking voltage, peak.")
 @click.option("--points", is_flag=True, help="Keep the points, not the model's smooth curve.")
 @_output
 @_plot
