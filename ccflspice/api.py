@@ -69,19 +69,36 @@ def check(
     overrides: Overrides = None,
     scenario: str | None = None,
     level: str | None = None,
+    case: str | None = None,
+    raw: str | os.PathLike[str] | None = None,
+    baselines: str | os.PathLike[str] | None = None,
+    update_baseline: bool = False,
     jobs: int | None = None,
     timeout: float | None = None,
     cache: bool = True,
     progress: Progress = None,
 ) -> Outcome:
-    """Run benches, given as files, built-in names or patterns; by default every built-in one."""
+    """Run benches, given as files, built-in names or patterns; by default every built-in one.
+
+    `raw` judges a file that was simulated elsewhere. A bench is also compared with its baseline,
+    if one is beside it or in `baselines`.
+    """
     from ccflspice.checks.bench import find_benches
-    from ccflspice.checks.runner import run_benches
+    from ccflspice.checks.checking import check_benches
     from ccflspice.design_files import override_layer
     from ccflspice.simulator import SimulatorOptions
 
     options = SimulatorOptions(timeout=timeout, cache=cache, jobs=jobs, progress=progress)
-    return run_benches(find_benches(*benches), override_layer(overrides, scenario), level, options)
+    return check_benches(
+        find_benches(*benches),
+        override_layer(overrides, scenario),
+        options,
+        level=level,
+        case=case,
+        raw=Path(raw) if raw else None,
+        baselines=Path(baselines) if baselines else None,
+        update_baseline=update_baseline,
+    )
 
 
 def export(directory: str | os.PathLike[str]) -> list[Path]:

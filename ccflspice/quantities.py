@@ -80,6 +80,11 @@ def format_quantity(value: float, unit: str, digits: int = 4) -> str:
     return f"{number}{'' if unit in {'', '°'} else ' '}{_PREFIXES[exponent]}{unit}"
 
 
+def format_optional(value: float | None, unit: str, digits: int = 4) -> str:
+    """A dash for what could not be measured."""
+    return "–" if value is None else format_quantity(value, unit, digits)
+
+
 def _how_to_write(unit: str) -> str:
     if unit in {"", "%"}:
         return "Write a plain number, such as 0.5 or '50 %'."

@@ -14,9 +14,9 @@ from ccflspice.measure.amplitude import (
     rms,
 )
 from ccflspice.measure.edges import crossings
-from ccflspice.measure.envelope import cycle_peak, cycle_rms
+from ccflspice.measure.envelope import bands, cycle_peak, cycle_rms
 from ccflspice.measure.response import overshoot, settling_time
-from ccflspice.measure.spectrum import crest_factor, harmonic, phase, thd
+from ccflspice.measure.spectrum import bode, crest_factor, harmonic, phase, thd
 from ccflspice.measure.timing import (
     cycle_starts,
     dead_time,
@@ -29,6 +29,8 @@ from ccflspice.measure.timing import (
 )
 
 __all__ = [
+    "bands",
+    "bode",
     "crest_factor",
     "crossings",
     "cycle_peak",

@@ -37,6 +37,19 @@ def cycle_peak(trace: Trace, period: float) -> Trace:
     return _spanning(trace, (starts + stops) / 2, _peaks(trace, starts, stops))
 
 
+def bands(trace: Trace, columns: int) -> tuple[Array, Array, Array]:
+    """Time, lowest and highest in each of `columns` equal slices."""
+    edges = np.linspace(trace.start, trace.stop, columns + 1)
+    at_edges = np.interp(edges, trace.time, trace.values)
+    lowest = np.minimum(at_edges[:-1], at_edges[1:])
+    highest = np.maximum(at_edges[:-1], at_edges[1:])
+    firsts = trace.time.searchsorted(edges[:-1])
+    filled = np.diff(firsts, append=len(trace.time)) > 0
+    lowest[filled] = np.minimum(lowest[filled], np.minimum.reduceat(trace.values, firsts[filled]))
+    highest[filled] = np.maximum(highest[filled], np.maximum.reduceat(trace.values, firsts[filled]))
+    return (edges[:-1] + edges[1:]) / 2, lowest, highest
+
+
 def _windows(trace: Trace, period: float) -> tuple[Array, Array]:
     duration = trace.stop - trace.start
     if not (period > 0 and duration / period <= _MAX_CYCLES):

@@ -8,7 +8,7 @@ import numpy as np
 from ccflspice.errors import InputError, NotMeasurableError
 from ccflspice.measure.amplitude import mean, peak, rms
 from ccflspice.measure.timing import cycle_starts, frequency_of, whole_cycles
-from ccflspice.waveforms.trace import Trace, aligned
+from ccflspice.waveforms.trace import Array, Trace, aligned
 
 _NO_FUNDAMENTAL = 1e-4  # of the signal's rms
 
@@ -35,6 +35,11 @@ def phase(a: Trace, b: Trace) -> float:
     signal = a.between(reference.start, reference.stop)
     ratio = _fundamental(signal, fundamental) / _fundamental(reference, fundamental)
     return math.degrees(cmath.phase(ratio))
+
+
+def bode(response: Trace) -> tuple[Array, Array]:
+    """Decibels and unwrapped degrees of a complex response."""
+    return 20 * np.log10(np.abs(response.values)), np.degrees(np.unwrap(np.angle(response.values)))
 
 
 def crest_factor(trace: Trace) -> float:

@@ -20,8 +20,8 @@ _PATH = r"""("[^"\n]+"|'[^'\n]+'|[^\s"']\S*)"""
 _REFERENCE = re.compile(
     rf"^[^\S\n]*(?:(\.inc\w*)[ \t]+{_PATH}|(\.lib\w*)[ \t]+{_PATH}(?=[ \t]+[^\s;$]))", re.I | re.M
 )
-_CONTROL_BLOCK = re.compile(r"^[^\S\n]*\.control", re.I | re.M)
-_COMMAND_IN_COMMENT = re.compile(r"^[^\S\n]*\*(?=#|ng_script)", re.I | re.M)
+_COMMANDS = re.compile(r"^[^\S\n]*(\.control|\*ng_script|\*#(?!#|[^\S\n]*$))", re.I | re.M)
+_ROW_OF_HASHES = re.compile(r"^[^\S\n]*\*(?=#)", re.M)
 
 
 def gather_sources(deck: str) -> dict[str, str]:
@@ -51,14 +51,14 @@ def gather_sources(deck: str) -> dict[str, str]:
     return sources
 
 
-def anchored(text: str, folder: Path) -> str:
+def anchored(text: str, folder: Path, origin: str) -> str:
     """`text` with its relative includes starting from `folder`."""
 
     def absolute(reference: re.Match[str]) -> str:
         command, written = (group for group in reference.groups() if group)
         return f'{command} "{_resolve(written, folder)}"'
 
-    return _REFERENCE.sub(absolute, _without_commands(text, "The circuit"))
+    return _REFERENCE.sub(absolute, _without_commands(text, origin))
 
 
 def _resolve(written: str, folder: Path) -> Path:
@@ -75,11 +75,11 @@ def _read_include(path: Path, origin: str) -> str:
 
 def _without_commands(text: str, origin: str) -> str:
     """ngspice's control language can run programs, and makes an aborted run look whole."""
-    if block := _CONTROL_BLOCK.search(text):
+    if block := _COMMANDS.search(text):
         line = text.count("\n", 0, block.start()) + 1
         raise InputError(
-            f"{origin} has a .control block at line {line}, which could run any program. "
+            f"{origin} has {block[1]} at line {line}, which could run any program. "
             "Remove it, and use plain .tran, .ac or .op lines."
         )
-    # ngspice executes what follows `*#`, though in model libraries it is just a row of hashes.
-    return _COMMAND_IN_COMMENT.sub("* ", text)
+    # `*####` is a common ruler in model libraries, and no command.
+    return _ROW_OF_HASHES.sub("* ", text)

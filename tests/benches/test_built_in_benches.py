@@ -2,7 +2,6 @@ import pytest
 
 import ccflspice
 from ccflspice.checks.bench import built_in_benches, load_bench
-from ccflspice.checks.outcome import summary, title
 
 
 def _marked(name, path):
@@ -12,6 +11,5 @@ def _marked(name, path):
 @pytest.mark.parametrize("name", [_marked(*entry) for entry in built_in_benches().items()])
 def test_bench_passes(name):
     outcome = ccflspice.check(name)
-    assert outcome.errors == []
-    assert [f"{title(v)}: {summary(v)}" for v in outcome.verdicts if v.status == "fail"] == []
+    assert outcome.problems == []
     assert outcome.count("pass") > 0

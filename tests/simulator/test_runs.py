@@ -118,7 +118,8 @@ def test_includes_in_awkward_places_and_encodings(rc, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("* fine\n .CONTROL\necho hello\n.endc\n", r"a\.lib has a \.control block at line 2"),
+        ("* fine\n .CONTROL\necho hello\n.endc\n", r"a\.lib has \.CONTROL at line 2"),
+        ("* fine\n\n*# echo hello\n", r"a\.lib has \*# at line 3"),
         (".include a.lib\n", "includes itself"),
         (".inc b.lib\n", r"a\.lib includes .*b\.lib does not exist"),
     ],
@@ -130,4 +131,4 @@ def test_unusable_includes(rc, tmp_path, text, message):
 
 
 def test_a_comment_is_never_a_command(rc):
-    assert "hello" not in simulate(rc(extra="*# echo hello"), 1e-3).log
+    assert "hello" not in simulate(rc(extra="*## ; echo hello"), 1e-3).log

@@ -10,6 +10,7 @@ from ccflspice.cli import options
 from ccflspice.cli.output import print_heading, print_json, print_table, progress
 from ccflspice.errors import SimulatorError
 from ccflspice.files import write_text
+from ccflspice.quantities import format_optional
 
 if TYPE_CHECKING:
     from ccflspice.checks.outcome import BenchOutcome
@@ -22,6 +23,10 @@ _HEADINGS = ("", "Check", "Measured", "Expected", "Margin", "Source")
 @click.command()
 @click.argument("benches", nargs=-1, metavar="[BENCH]...")
 @click.option("--junit", type=Path, metavar="FILE", help="Also write the verdicts as JUnit XML.")
+@click.option("--case", metavar="NAME", help="Only this case, design or DESIGN/CASE of one bench.")
+@click.option("--raw", type=Path, metavar="FILE", help="Judge this raw file; simulate nothing.")
+@click.option("--update-baseline", is_flag=True, help="Store the results for later checks.")
+@click.option("--baselines", type=Path, metavar="DIR", help="Not beside each bench, but here.")
 @options.design_options
 @options.simulator_options
 @options.as_json
@@ -47,7 +52,7 @@ def check(benches: tuple[str, ...], junit: Path | None, as_json: bool, **shared:
 
 
 def _print_bench(outcome: "BenchOutcome") -> None:
-    from ccflspice.checks.outcome import shown, title
+    from ccflspice.checks.outcome import title
 
     bench = outcome.bench
 
@@ -61,18 +66,22 @@ def _print_bench(outcome: "BenchOutcome") -> None:
         (
             v.status,
             named(v),
-            shown(v.measured, v.unit),
+            format_optional(v.measured, v.unit),
             v.expected,
-            shown(v.margin, v.unit),
+            format_optional(v.margin, v.unit),
             v.source,
         )
         for v in outcome.verdicts
     ]
-    readings = [("", named(r), shown(r.measured, r.unit), "", "", "") for r in outcome.readings]
+    readings = [
+        ("", named(r), format_optional(r.measured, r.unit), "", "", "") for r in outcome.readings
+    ]
     print_table([*rows, *readings], _HEADINGS, _STYLES)
     remarks = (f"{f.name}: {f.remark}" for f in (*outcome.verdicts, *outcome.readings) if f.remark)
     for remark in dict.fromkeys(" ".join(remark.split()) for remark in remarks):
         click.echo(f" {remark}")
+    for path in outcome.files:
+        click.echo(f" Wrote {path}")
     click.echo()
 
 

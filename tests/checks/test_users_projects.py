@@ -1,0 +1,157 @@
+"""A user's own netlists, raw files and baselines."""
+
+import json
+import math
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import ccflspice
+from ccflspice import InputError
+from ccflspice.waveforms import Waveforms
+
+NETLIST = """My RC, as LTspice writes it
+V1 in 0 PWL(0 0 1n 1)
+X1 in out VENDOR
+C1 out 0 {c}
+.param c=1µ
+.include "models/vendor part.lib"
+.tran 5m
+.meas tran late FIND V(out)
++ AT 4m
+.backanno
+.end
+notes after the end
+"""
+READING = '[[readings]]\nname = "At 1 ms"\nmeasure = "at(v(out), 1ms)"\nunit = "V"\n'
+CHECK = READING.replace("readings", "checks") + 'expect = "0.632 V ±1%"\nsource = "RC"\n'
+
+
+@pytest.fixture
+def project(tmp_path, bench):
+    def write(text=READING, ohms="1k", encoding="utf-8", vendor="", name="rc.bench.toml"):
+        (tmp_path / "models").mkdir(exist_ok=True)
+        model = f"* © µ\n.subckt VENDOR a b\nR1 a b {ohms}\n.ends\n{vendor}"
+        (tmp_path / "models" / "vendor part.lib").write_text(model, encoding=encoding)
+        (tmp_path / "rc.net").write_text(NETLIST, encoding=encoding)
+        return bench(text, head='netlist = "rc.net"\n', name=name)
+
+    return write
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+def test_a_bench_wraps_a_netlist(project, encoding):
+    outcome = ccflspice.check(project(CHECK, encoding=encoding))
+    assert outcome.verdicts[0].measured == pytest.approx(1 - 1 / math.e, rel=1e-3)
+
+
+def test_the_benchs_params_win_over_the_netlists(project):
+    outcome = ccflspice.check(project('params.c = "0.5 µF"\n' + CHECK))
+    assert outcome.verdicts[0].measured == pytest.approx(1 - math.exp(-2), rel=1e-3)
+
+
+@pytest.mark.parametrize("line", [".control\necho hi\n.endc", "*# echo hi", " *#echo hi"])
+def test_commands_in_an_include_are_refused_by_line(project, line):
+    with pytest.raises(InputError, match=r"vendor part\.lib has \S+ at line 5"):
+        ccflspice.check(project(CHECK, vendor=line, encoding="utf-16"))
+
+
+def test_a_baseline_shows_what_moved(project, tmp_path):
+    with pytest.raises(InputError, match="cannot fail"):
+        ccflspice.check(project())
+    ccflspice.check(project(), update_baseline=True)
+    stored = (tmp_path / "rc.bench.baseline.json").read_text()
+    assert "Regression baseline" in json.loads(stored)["about"]
+
+    assert ccflspice.check(project(ohms="1.005k")).count("pass") == 2
+    moved = ccflspice.check(project(ohms="1.5k"))
+    assert [(v.name, v.status) for v in moved.verdicts] == [
+        ("At 1 ms", "fail"),
+        ("Shape of v(out)", "fail"),
+    ]
+    assert (tmp_path / "rc.bench.moved.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "rc.bench.baseline.json").read_text() == stored
+
+    assert ccflspice.check(project()).passed
+    assert not (tmp_path / "rc.bench.moved.png").exists()
+
+
+def test_a_designs_baseline_holds_all_its_measurements(bench):
+    path = bench("", head='design = "ucc3973-royer"\nlevel = "envelope"\n')
+    ccflspice.check(path, update_baseline=True)
+    assert ccflspice.check(path).passed
+    moved = ccflspice.check(path, overrides={"parts.c_res": "110n"})
+    failed = {verdict.name for verdict in moved.verdicts if verdict.status == "fail"}
+    assert "measured.frequency" in failed
+    assert "measured.lamp_current" not in failed
+
+
+@pytest.mark.parametrize("text", ["{", '{"format": 2, "runs": []}', '{"runs": [{"case": 1}]}'])
+def test_a_damaged_baseline_is_named(project, tmp_path, text):
+    (tmp_path / "rc.bench.baseline.json").write_text(text)
+    with pytest.raises(InputError, match=r"(?s)baseline\.json.*--update-baseline"):
+        ccflspice.check(project())
+
+
+def charging(path, time_constant, stop=5e-3):
+    time = np.linspace(0, stop, 500)
+    Waveforms(time, {"V(out)": 1 - np.exp(-time / time_constant)}).save(path)
+    return path
+
+
+def test_a_raw_file_is_judged_in_place_of_a_run(project, tmp_path, monkeypatch):
+    monkeypatch.setenv("CCFLSPICE_NGSPICE", str(tmp_path / "not installed"))
+    assert ccflspice.check(project(CHECK), raw=charging(tmp_path / "a.raw", 1e-3)).passed
+    assert not ccflspice.check(project(CHECK), raw=charging(tmp_path / "a.raw", 2e-3)).passed
+    with pytest.raises(InputError, match="ends at 2 ms"):
+        ccflspice.check(project(CHECK), raw=charging(tmp_path / "a.raw", 1e-3, stop=2e-3))
+    whole = charging(tmp_path / "a.raw", 1e-3).read_bytes()
+    (tmp_path / "a.raw").write_bytes(whole[:-100])
+    with pytest.raises(InputError, match="truncated"):
+        ccflspice.check(project(CHECK), raw=tmp_path / "a.raw")
+
+
+@pytest.mark.slow
+def test_a_schematics_raw_file_is_judged_as_far_as_its_signals_go(tmp_path):
+    waves = ccflspice.run("ucc3973-royer", {"supply.voltage": "22 V"}).waveforms
+    outer = {
+        name: waves[name].values for name in waves.names if "vi_" not in name and "." not in name
+    }
+    Waveforms(waves.time, outer).save(tmp_path / "x.raw")
+    with pytest.raises(InputError, match="--case"):
+        ccflspice.check("ucc3973-steady", raw=tmp_path / "x.raw")
+    outcome = ccflspice.check("ucc3973-steady", raw=tmp_path / "x.raw", case="22V")
+    assert outcome.passed
+    assert "Lamp current" in [verdict.name for verdict in outcome.verdicts]
+    assert [r.name for r in outcome.benches[0].readings] == [
+        "Line regulation of the current",
+        "Power balance",
+    ]
+
+
+def run_pytest(folder):
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:hypothesispytest", "-p", "no:xdist"]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False).stdout
+
+
+@pytest.mark.slow
+def test_pytest_collects_benches(project, tmp_path):
+    project(CHECK)
+    project(CHECK.replace("0.632", "0.5"), name="bench_wrong.toml")
+    (tmp_path / "settings.toml").write_text("not = 'a bench'")
+    output = run_pytest(tmp_path)
+    assert "1 failed, 1 passed" in output
+    assert "At 1 ms: measured 632.1 mV, expected 500 mV" in output
+
+
+@pytest.mark.slow
+def test_the_plugin_loads_nothing_heavy_in_other_projects(tmp_path):
+    (tmp_path / "test_light.py").write_text(
+        "import sys\n"
+        "def test_light():\n"
+        "    assert 'ccflspice.pytest_plugin' in sys.modules\n"
+        "    assert not {'numpy', 'pydantic', 'click', 'matplotlib'} & set(sys.modules)\n"
+    )
+    assert "1 passed" in run_pytest(tmp_path)
