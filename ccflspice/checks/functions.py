@@ -71,6 +71,7 @@ OF_WAVEFORMS: dict[str, Callable[..., Any]] = {
     "max": _extreme(max, measure.maximum),
     "peak_to_peak": measure.peak_to_peak,
     "time_of_max": lambda trace: float(trace.time[trace.values.argmax()]),
+    "axis": lambda trace: Trace(trace.time, trace.time),
     "duration": lambda trace: trace.stop - trace.start,
     "rise": rise,
     "fall": fall,

@@ -1,0 +1,85 @@
+"""A piezo inverter with its carrier removed."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from ccflspice.circuit.builder import GROUND, Circuit
+from ccflspice.circuit.expression import clamp, ln, positive_part, voltage
+from ccflspice.circuit.phasors import CARRIER, Phasors
+from ccflspice.design.scenarios import Stimulus
+from ccflspice.models import pzt
+from ccflspice.models.averages import mean_above
+from ccflspice.models.ucc3975 import table
+from ccflspice.models.ucc3975.envelope import controller
+from ccflspice.models.ucc3975.switching import HALF_TIMER_RATE, edge_delay
+from ccflspice.topologies import averaged, common
+from ccflspice.topologies.averaged import ROOT_TWO, signal
+from ccflspice.topologies.inverter import Build
+from ccflspice.topologies.piezo import equations, networks
+from ccflspice.topologies.piezo.parts import PiezoDesign, PiezoParts
+from ccflspice.topologies.piezo.stage import DRIVE, Stage
+
+_INSIDE_THE_PZT = ("mass", "spring", "force", "ideal")
+
+
+def converter(stage: Stage[Any], control: float, stimulus: Stimulus) -> Build:
+    design: PiezoDesign = stage.design
+    parts, circuit = design.parts, Circuit()
+    common.supply(circuit, stimulus)
+    tank = Phasors(circuit, _tank(stage))
+    stage.averaged_switches(circuit, tank)
+    signal(circuit, "primary_rms", averaged.rms(tank.voltage(*stage.primary)))
+
+    amperes = averaged.lamp(circuit, design.lamp, stimulus, [tank], returns_to="lamp_n")
+    circuit.drive_current("sense", GROUND, "sense", equations.HALF_WAVE_MEAN * amperes)
+    networks.feedback(circuit, parts, control)
+    _peak_detector(circuit, parts, tank)
+    networks.open_sd(circuit, parts, stimulus)
+
+    circuit.comment("Controller. At rest the carrier is the PZT's own, so its ringing stands still")
+    chip = controller(design.controller.part)
+    wired = {pin: pin.lower() for pin in chip.pins} | {"VSS": GROUND, "VDD": "vin"}
+    circuit.instance("u1", chip, design.controller.values, **wired)
+    circuit.resistor("range", "comp", GROUND, parts.r_range + parts.r_osc)
+    comp = clamp(voltage("comp"), 0, 1.1 * design.controller[table.VNOLOCK])
+    gates, ringing = (
+        1 / equations.oscillator_period(design, comp, ln),
+        equations.open_resonance(design),
+    )
+    signal(circuit, CARRIER, ringing + DRIVE * (gates - ringing))
+    return Build(circuit, warm_start=partial(_at_a_recharge, stage, tank))
+
+
+def _tank(stage: Stage[Any]) -> Circuit:
+    design, network = stage.design, Circuit()
+    stage.magnetics(network, rail=GROUND)
+    values = pzt.Equivalent(**dict(design.pzt))
+    pzt.equivalent_circuit(network, values, stage.primary, ("lamp_p", GROUND))
+    networks.output_load(network, design.parts)
+    network.resistor("half_wave", "lamp_n", GROUND, design.parts.r_cs / 2)
+    return network
+
+
+def _peak_detector(circuit: Circuit, parts: PiezoParts, tank: Phasors) -> None:
+    circuit.comment("Peak detector: the diode conducts around each positive crest")
+    peak = signal(circuit, "open_tap_peak", ROOT_TWO * averaged.rms(tank.voltage("open_tap")))
+    crests = mean_above(peak, positive_part(voltage("open_sd")) + equations.DETECTOR_DROP) / 2
+    circuit.drive_current("open", GROUND, "open_sd", crests * (1 / parts.r_open + 1 / parts.r_hv))
+
+
+def _at_a_recharge(
+    stage: Stage[Any], tank: Phasors, state: Mapping[str, float]
+) -> dict[str, float]:
+    """OSC is at its lower threshold, so the drain falls one `edge_delay` later."""
+    chip, frequency = stage.design.controller, state[f"v({CARRIER})"]
+    delay = edge_delay(chip[table.TDEAD], chip[table.TRISE])
+    ripple = tank.instant(state, math.pi / 2 - 2 * math.pi * frequency * delay)
+    start = ripple | stage.about_to_turn_on(ripple, state)
+    start |= {f"v(xpzt.{node})": start[f"v({node})"] for node in _INSIDE_THE_PZT}
+    return start | {
+        "i(xpzt.lm)": start["i(lm)"],
+        "v(osc)": chip[table.VOSCLOW],
+        "v(xu1.odd_timer)": HALF_TIMER_RATE / frequency,
+    }

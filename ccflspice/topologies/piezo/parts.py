@@ -1,0 +1,82 @@
+"""A piezo design's `[parts]` and `[pzt]`. The reference designs say where each value comes from."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar
+
+from ccflspice.design.fields import (
+    Farads,
+    Henries,
+    Ohms,
+    OptionalFarads,
+    Ratio,
+    Section,
+    Unit,
+    Volts,
+)
+from ccflspice.design.schema import Design
+from ccflspice.models import pzt
+
+_SINGLE_LAYER = {
+    "rm": (32, "assumed: the multi-layer part's Q"),
+    "lm": (16e-3, "assumed: the multi-layer part's, at 16 times the impedance"),
+    "cm": (375e-12, "assumed: the multi-layer part's resonance"),
+    "cin": (4.7e-9, "assumed: far below a multi-layer part's, by eq. 3"),
+    "cout": (30e-12, "assumed: the multi-layer part's, as eq. 4 has no layers in it"),
+    "n": (7.5, "assumed: a loaded gain within the datasheet's 5 to 10"),
+}
+
+
+class Pzt(Section):
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
+        "multi-layer": {
+            part.name.lower(): {"value": part.default, "origin": part.origin} for part in pzt.TABLE
+        },
+        "single-layer": {
+            key: {"value": value, "origin": why} for key, (value, why) in _SINGLE_LAYER.items()
+        },
+    }
+
+    rm: Ohms
+    lm: Henries
+    cm: Farads
+    cin: Farads
+    cout: Farads
+    n: Ratio
+
+
+class PiezoParts(Section):
+    r_osc: Ohms
+    c_osc: Farads
+    r_range: Ohms
+
+    l_res: Henries
+    r_res: Ohms
+    c_stray: OptionalFarads
+
+    r_cs: Ohms
+    r_fb: Ohms
+    r_cnt: Ohms
+    v_cnt: Volts
+    c_fb: Farads
+
+    r_hv: Ohms
+    r_open: Ohms
+    c_open: Farads
+    r_bleed: Ohms
+
+
+class FlybackParts(PiezoParts):
+    turns_ratio: Ratio
+    coupling: Annotated[float, Unit("", 0.9, 0.9999)]
+    r_secondary: Ohms
+    r_snubber: Ohms
+    c_snubber: Farads
+
+
+class PiezoDesign(Design):
+    parts: PiezoParts
+    pzt: Pzt
+
+
+class FlybackDesign(PiezoDesign):
+    parts: FlybackParts
