@@ -20,7 +20,7 @@ from ccflspice.quantities import format_optional
     "supplies",
     multiple=True,
     metavar="V",
-    type=options.in_units("V"),
+    type=options.InUnits("V"),
     help="An input voltage; by default both ends of limits.supply.",
 )
 @click.option(
@@ -28,7 +28,7 @@ from ccflspice.quantities import format_optional
     "currents",
     multiple=True,
     metavar="A",
-    type=options.in_units("A"),
+    type=options.InUnits("A"),
     help="A lamp current; by default full, a half and a fifth.",
 )
 @click.option("--resistive", is_flag=True, help="Take the lamp as a resistor, as datasheets do.")
