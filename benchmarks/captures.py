@@ -47,7 +47,8 @@ def main() -> None:
         paths = {name: Path(folder, f"{index}.csv") for index, name in enumerate(files)}
         for name, path in paths.items():
             path.write_bytes(files[name])
-        tasks = {"numpy.loadtxt": partial(np.loadtxt, paths["clean"], delimiter=",", skiprows=1)}
+        reference = partial(np.loadtxt, paths["clean"], delimiter=",", skiprows=1)
+        tasks: dict[str, Callable[[], object]] = {"numpy.loadtxt": reference}
         tasks |= {name: partial(load, path) for name, path in paths.items()}
         rounds = [[cpu_seconds(task) for task in tasks.values()] for _ in range(REPEATS)]
     best = np.min(rounds, axis=0)

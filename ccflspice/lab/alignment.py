@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -10,14 +11,14 @@ from scipy.interpolate import make_interp_spline
 from scipy.optimize import minimize_scalar
 
 from ccflspice import measure
-from ccflspice.errors import NotMeasurableError
+from ccflspice.errors import InputError, NotMeasurableError
 from ccflspice.lab.pairing import Pair
 from ccflspice.scope.probes import Scope
 from ccflspice.scope.signals import Modulated, Signal
 from ccflspice.waveforms import Trace
 from ccflspice.waveforms.trace import Array
 
-_TRIAL_SHIFTS = 400
+_FEWEST_TRIALS, _MOST_TRIALS = 200, 10_000
 _TRIAL_SAMPLES = 3000
 _CYCLES_PER_KNOT = 10  # follows a drifting oscillator, but not the noise on single crossings
 _SLICES = 500
@@ -27,11 +28,15 @@ _SAMPLES_PER_SLICE = 50  # enough for the rms of a carrier that the scope unders
 
 @dataclass(frozen=True)
 class Overlay:
-    """Both traces are on the capture's time. `aspect` is "waveform", "rms" or "mean"."""
+    """`model` takes the capture's times. `aspect` is "waveform", "rms" or "mean"."""
 
     measured: Trace
-    simulated: Trace
+    model: Callable[[Array], Array]
     aspect: str = "waveform"
+
+    @cached_property
+    def simulated(self) -> Trace:
+        return Trace(self.measured.time, self.model(self.measured.time))
 
 
 @dataclass(frozen=True)
@@ -71,9 +76,9 @@ def align_cycles(pairs: Sequence[Pair], cycle: Scope) -> Alignment:
         return np.asarray(np.interp(moment, model.time, model.values))
 
     traces = [pair.trace for pair in pairs]
-    shift = _best_shift(traces, models, simulated, 0.0, 1.0, centred=True)
+    shift = _best_shift(traces, models, simulated, np.linspace(0, 1, _FEWEST_TRIALS), centred=True)
     overlays = [
-        Overlay(trace, Trace(trace.time, simulated(model, trace.time, shift)))
+        Overlay(trace, partial(simulated, model, shift=shift))
         for trace, model in zip(traces, models, strict=True)
     ]
     first = traces[0].time[:1]
@@ -86,6 +91,12 @@ def align_story(pairs: Sequence[Pair], scope: Scope) -> Alignment:
     width = max((first.stop - first.start) / _SLICES, _CYCLES_PER_SLICE * scope.period)
     if any(_alternates(pair.trace) for pair in pairs):
         width = max(width, _SAMPLES_PER_SLICE * float(np.median(np.diff(first.time))))
+    start, stop = scope.waveforms.start, scope.waveforms.stop
+    if stop - start < 3 * width:
+        raise InputError(
+            "The capture is too slow for so short a run. Check the time's unit, give a "
+            "--window, or lengthen the run with --set scenario.stop."
+        )
     signals = [_slow_part(scope[pair.signal]) for pair in pairs]
     aspects = [aspect for aspect, _ in signals]
     traces = [_averaged(p.trace, aspect, width) for p, aspect in zip(pairs, aspects, strict=True)]
@@ -94,14 +105,15 @@ def align_story(pairs: Sequence[Pair], scope: Scope) -> Alignment:
     def simulated(model: Trace, time: Array, shift: float) -> Array:
         return np.asarray(np.interp(time + shift, model.time, model.values))
 
-    start, stop = scope.waveforms.start, scope.waveforms.stop
     shared = min(first.stop - first.start, stop - start) / 2
     earliest, latest = start + shared - first.stop, stop - shared - first.start
-    shift = _best_shift(traces, models, simulated, earliest, latest, centred=False)
+    count = np.clip(round((latest - earliest) / width), _FEWEST_TRIALS, _MOST_TRIALS)
+    trials = np.linspace(earliest, latest, count)
+    shift = _best_shift(traces, models, simulated, trials, centred=False)
     overlays = []
     for trace, model, aspect in zip(traces, models, aspects, strict=True):
         seen = trace.between(start - shift, stop - shift)
-        overlays.append(Overlay(seen, Trace(seen.time, simulated(model, seen.time, shift)), aspect))
+        overlays.append(Overlay(seen, partial(simulated, model, shift=shift), aspect))
     return Alignment(overlays, shift)
 
 
@@ -136,8 +148,7 @@ def _best_shift(
     traces: Sequence[Trace],
     models: Sequence[Trace],
     simulated: Callable[[Trace, Array, float], Array],
-    low: float,
-    high: float,
+    trials: Array,
     *,
     centred: bool,
 ) -> float:
@@ -157,8 +168,7 @@ def _best_shift(
             total -= a @ b / size if size else 0.0
         return float(total)
 
-    trials, step = np.linspace(low, high, _TRIAL_SHIFTS, retstep=True)
-    best = min(trials, key=unlikeness)
+    best, step = min(trials, key=unlikeness), trials[1] - trials[0]
     near = (best - step, best + step)
     return float(minimize_scalar(unlikeness, bounds=near, options={"xatol": step / 1e3}).x)
 
@@ -176,12 +186,12 @@ def _slow_part(signal: Signal) -> tuple[str, Trace]:
 
 def _averaged(trace: Trace, aspect: str, width: float, per_width: int = 1) -> Trace:
     """The rms or mean over a sliding window, which narrows at the ends."""
-    values = trace.values**2 if aspect == "rms" else trace.values
-    area = cumulative_trapezoid(values, trace.time, initial=0)
     count = per_width * int((trace.stop - trace.start) / width) + 3
     time = np.linspace(trace.start, trace.stop, count)
     since, until = (np.clip(time + side * width / 2, trace.start, trace.stop) for side in (-1, 1))
-    mean = (np.interp(until, trace.time, area) - np.interp(since, trace.time, area)) / (
-        until - since
-    )
+    # The windows' ends join the samples, or a long step would come out as a stair.
+    steps = np.unique(np.concatenate([trace.time, since, until]))
+    values = np.interp(steps, trace.time, trace.values**2 if aspect == "rms" else trace.values)
+    area = cumulative_trapezoid(values, steps, initial=0)
+    mean = (area[steps.searchsorted(until)] - area[steps.searchsorted(since)]) / (until - since)
     return Trace(time, np.sqrt(abs(mean)) if aspect == "rms" else mean)

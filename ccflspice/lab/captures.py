@@ -54,6 +54,8 @@ class Capture:
 def read_capture(path: Path | str, *, time_unit: str = "", step: int | None = None) -> Capture:
     """`time_unit` is for a table that states none; `step` picks a raw file's run, from 1."""
     path = Path(path)
+    if not re.fullmatch(r"([pnuµμm]?s)?", time_unit):
+        raise InputError(f"--time-unit: '{time_unit}' is not one. Give s, ms, us, ns or ps.")
     with reading(path), path.open("rb") as file:
         is_raw = b"Plotname:" in file.read(4096).replace(b"\0", b"")
     if is_raw or path.suffix.lower() == ".raw":

@@ -125,6 +125,13 @@ def compare(
     pairs, assumed = pair_up(capture, inverter_for(loaded).probes, channels or {}, scales or {})
     pairs = _within(pairs, window or (-math.inf, math.inf), capture.path)
     result = run_design(loaded, level, options or SimulatorOptions())
+    for pair in pairs:
+        if pair.signal not in result.scope:
+            present = [name for name in result.scope.probes if name in result.scope]
+            raise InputError(
+                f"The {loaded.scenario.name} scenario has no {pair.signal} at the {result.level} "
+                f"level. Give another --scenario or --level, or one of: {', '.join(present)}."
+            )
     is_steady = result.settled is not None
     if (
         capture.waveforms is not None
@@ -136,7 +143,7 @@ def compare(
         stop, length = capture.waveforms.stop, result.window[1] - result.window[0]
         pairs = _within(pairs, (stop - length, stop), capture.path)
     signals, shift = compare_pairs(pairs, result.scope, is_steady=is_steady)
-    doubts = [doubt for signal in signals for doubt in _doubts(signal)]
+    doubts = [doubt for both in zip(signals, pairs, strict=True) for doubt in _doubts(*both)]
     return Comparison(
         path=capture.path,
         result=result,
@@ -222,12 +229,14 @@ def _shape_error(overlay: Overlay) -> float | None:
     return _rms(overlay.measured / measured - overlay.simulated / simulated)
 
 
-def _doubts(signal: ComparedSignal) -> Iterator[str]:
+def _doubts(signal: ComparedSignal, pair: Pair) -> Iterator[str]:
     def is_far_off(figure: str) -> bool:
         difference = signal.difference(figure)
         return difference is not None and not 1 / _SUSPECT < 1 + difference < _SUSPECT
 
     name, time = signal.channel, signal.overlay.measured.time
+    if (share := np.ptp(time) / np.ptp(pair.trace.time)) < 0.95:
+        yield f"Only {share:.0%} of {name} lies within the run, and only that part is compared."
     if is_far_off("rms"):
         yield f"{name} is far from the size of {signal.signal}. Check its --scale."
     if is_far_off("frequency"):

@@ -1,5 +1,6 @@
 """Fitted values, how well the data pin them down, and the design-file section that holds them."""
 
+import math
 import os
 import re
 from abc import ABC, abstractmethod
@@ -117,6 +118,11 @@ def uncertainties(jacobian: Array, residuals: Array, least_scatter: float) -> Ar
 
 def root_mean_square(values: Array) -> float:
     return float(np.sqrt(np.mean(np.abs(values) ** 2)))
+
+
+def noise_in(errors: Array) -> float:
+    """The part of the residuals that changes from point to point, and so is no fault of a model."""
+    return root_mean_square(np.diff(errors)) / math.sqrt(2)
 
 
 def _holds_only_a_fit(path: Path) -> bool:

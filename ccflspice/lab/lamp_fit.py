@@ -11,7 +11,15 @@ from scipy.optimize import least_squares
 
 from ccflspice.design.lamp import Lamp
 from ccflspice.errors import InputError
-from ccflspice.lab.estimates import DIGITS, LOOSEST, Estimate, Fit, root_mean_square, uncertainties
+from ccflspice.lab.estimates import (
+    DIGITS,
+    LOOSEST,
+    Estimate,
+    Fit,
+    noise_in,
+    root_mean_square,
+    uncertainties,
+)
 from ccflspice.lab.lamp_points import AMPERES, LampPoints, read_lamp_points
 from ccflspice.models import ccfl
 from ccflspice.quantities import format_quantity
@@ -88,14 +96,13 @@ def fit_lamp(
 ) -> LampFit:
     """`current` is the rated one (rms) and `strike` a peak voltage; V-I points give neither."""
     measured = read_lamp_points(os.fspath(file))
-    rated = _rated_current(measured, current)
-    amperes = rated.value or 0.0
+    amperes = _rated_current(measured, current)
+    origin = "assumed to be the rated current; give --current" if current is None else "given"
     notes = [] if as_points else _too_few(measured)
     shape: dict[str, Estimate] = {}
     if not (as_points or notes):
         shape, errors = _fit_curve(measured, amperes)
-        noise = root_mean_square(np.diff(errors)) / math.sqrt(2)
-        if (size := root_mean_square(errors)) > max(_WORST_FIT, 1.3 * noise):
+        if (size := root_mean_square(errors)) > max(_WORST_FIT, 1.3 * noise_in(errors)):
             missed = format_quantity(size, "%", 2)
             shape, notes = {}, [f"The model's curve misses by {missed}, so the points are kept."]
     points = [] if shape else _thinned(measured)
@@ -105,7 +112,7 @@ def fit_lamp(
     guess = float(f"{_STRIKE_OVER_PEAK * math.sqrt(2) * (shape['voltage'].value or 0):.3g}")
     assumed = Estimate(guess, "V", remark="assumed: twice the running peak; give --strike")
     estimates = {
-        "current": rated,
+        "current": Estimate(amperes, "A", remark=origin),
         **shape,
         "strike": assumed if strike is None else Estimate(strike, "V", remark="given"),
     }
@@ -138,18 +145,17 @@ def _curve(
     return volts
 
 
-def _rated_current(measured: LampPoints, given: float | None) -> Estimate:
+def _rated_current(measured: LampPoints, given: float | None) -> float:
     lowest, highest = measured.current[[0, -1]]
     if given is None:
-        usual = float(np.clip(ccfl.IRUN.default, lowest, highest))
-        return Estimate(usual, "A", remark="assumed to be the rated current; give --current")
+        return float(np.clip(ccfl.IRUN.default, lowest, highest))
     if not lowest * 0.999 <= given <= highest * 1.001:
         asked, low, high = (format_quantity(x, "A") for x in (given, lowest, highest))
         raise InputError(
             f"--current {asked} is outside the {low} to {high} of {measured.path}. "
             "Give one within them, or measure further."
         )
-    return Estimate(given, "A", remark="given")
+    return given
 
 
 def _too_few(measured: LampPoints) -> list[str]:

@@ -13,8 +13,7 @@ from matplotlib.ticker import NullFormatter
 
 from ccflspice.errors import InputError
 from ccflspice.plots.drawing import COLOURS, GREY, draw, in_units, save, tidy
-from ccflspice.quantities import format_quantity
-from ccflspice.waveforms.trace import Array
+from ccflspice.waveforms.trace import Array, Trace
 
 if TYPE_CHECKING:
     from ccflspice.lab.comparison import Comparison
@@ -42,13 +41,14 @@ def plot_comparison(comparison: Comparison) -> Figure:
     for axes, signal in zip(column, signals, strict=True):
         overlay = signal.overlay
         stop = overlay.measured.start + length
-        measured, simulated = overlay.measured.before(stop), overlay.simulated.before(stop)
+        measured = overlay.measured.before(stop)
+        time = np.union1d(measured.time, np.linspace(measured.start, measured.stop, 600))
         if len(measured.time) <= _MOST_DOTS:
             _dots(axes, measured.time, measured.values, label="Measured")
         else:
             draw(axes, measured, _MEASURED, "Measured")
-        draw(axes, simulated, _MODEL, "Simulated")
-        shape = "" if signal.shape_error is None else format_quantity(signal.shape_error, "%", 2)
+        draw(axes, Trace(time, overlay.model(time)), _MODEL, "Simulated")
+        shape = "" if signal.shape_error is None else f"{100 * signal.shape_error:.1f} %"
         _subtitle(axes, f"{signal.channel}, shape error {shape or 'unknown'}")
         aspect = "" if overlay.aspect == "waveform" else f" ({overlay.aspect})"
         _finish(axes, "s", signal.label + aspect, signal.unit)

@@ -15,6 +15,10 @@ from ccflspice.waveforms.trace import Array
 UNITS = {"rm": "Ω", "lm": "H", "cm": "F", "cin": "F", "cout": "F", "n": ""}
 Values = Mapping[str, float]
 
+# The ceramic's tan δ is no key of a design, but it is fitted too: otherwise it would pass
+# for mechanical loss, and raise rm.
+DISSIPATION = "dissipation"
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -41,17 +45,21 @@ class Setup:
         s = 2j * np.pi * frequency
         ohms = pzt["rm"] + s * pzt["lm"] + 1 / (s * pzt["cm"])
         if self.load and self.from_output:
-            ohms = ohms + 1 / (s * pzt["cin"] + 1 / self.load)
+            ohms = ohms + 1 / (s * _lossy(pzt["cin"], pzt) + 1 / self.load)
         elif self.load:
-            ohms = ohms + 1 / (s * pzt["cout"] + 1 / self.load) / pzt["n"] ** 2
+            ohms = ohms + 1 / (s * _lossy(pzt["cout"], pzt) + 1 / self.load) / pzt["n"] ** 2
         seen: Array = ohms * self.step_up(pzt)
         return seen
 
     def impedance(self, pzt: Values, frequency: Array) -> Array:
         ohms: Array = 1 / (
-            2j * np.pi * frequency * self.shunt(pzt) + 1 / self.branch(pzt, frequency)
+            2j * np.pi * frequency * _lossy(self.shunt(pzt), pzt) + 1 / self.branch(pzt, frequency)
         )
         return ohms
+
+
+def _lossy(farads: float, pzt: Values) -> complex:
+    return farads * (1 - 1j * pzt.get(DISSIPATION, 0.0))
 
 
 SETUPS = {

@@ -7,11 +7,25 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from ccflspice.errors import InputError, suggest
-from ccflspice.lab.estimates import LOOSEST, Estimate, Fit, root_mean_square, uncertainties
-from ccflspice.lab.pzt_circuit import SETUPS, UNITS, Setup, Values, parse_setup, unobservable
+from ccflspice.lab.estimates import (
+    LOOSEST,
+    Estimate,
+    Fit,
+    noise_in,
+    root_mean_square,
+)
+from ccflspice.lab.pzt_circuit import (
+    DISSIPATION,
+    SETUPS,
+    UNITS,
+    Setup,
+    Values,
+    parse_setup,
+    unobservable,
+)
+from ccflspice.lab.pzt_solver import USUAL, solve
 from ccflspice.lab.resonance import WORST_FIT, Resonance, find_resonance, mismatch
 from ccflspice.lab.sweeps import Sweep, read_sweep
 from ccflspice.quantities import format_quantity, parse_quantity
@@ -20,12 +34,9 @@ from ccflspice.waveforms.trace import Array
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_START = {"rm": 2.0, "lm": 1e-3, "cm": 6e-9, "cin": 2e-7, "cout": 3e-11, "n": 30.0}
-# Held in this order while sweeps leave a choice. So large a capacitor suits any series branch.
-_STAND_INS = {"n": 30.0, "cout": 1.0, "cin": 1.0}
 _LARGEST_OUTPUT = 1e-10  # F: the input of even a single-layer transformer has more
-_LEAST_SCATTER = 1e-5
-_NOTICEABLE = 0.02
+_NOTICEABLE = 0.01
+_NOTABLE_DISSIPATION = 0.002
 
 
 @dataclass(frozen=True)
@@ -102,13 +113,9 @@ def fit_pzt(
         taken = "; ".join(f"{r.sweep.path} as a sweep of the {setup}" for setup, r in tests)
         warnings.append(f"Took {taken}. If that is wrong, give a --setup for each file.")
 
-    connections, unknown = [setup for setup, _ in tests], [k for k in UNITS if k not in given]
-    hidden = unobservable(connections, unknown)
-    held = dict(given)
-    for key, stand_in in _STAND_INS.items():
-        if key in unobservable(connections, [k for k in UNITS if k not in held]):
-            held[key] = stand_in
-    pzt, widths = _solve(tests, held)
+    connections = [setup for setup, _ in tests]
+    hidden = unobservable(connections, [key for key in UNITS if key not in given])
+    pzt, widths = solve(tests, given)
     sweeps = tuple(
         FittedSweep(r.sweep, setup, r.frequency, setup.impedance(pzt, r.sweep.frequency))
         for setup, r in tests
@@ -139,8 +146,8 @@ def _parse_known(key: str, typed: str | float) -> tuple[str, float]:
     if key not in UNITS:
         raise InputError(f"--known: there is no value '{key}'. {suggest(key, UNITS)}")
     value = parse_quantity(typed, UNITS[key])
-    if not 1e-4 < value / _START[key] < 1e4:
-        usual = format_quantity(_START[key], UNITS[key])
+    if not 1e-4 < value / USUAL[key] < 1e4:
+        usual = format_quantity(USUAL[key], UNITS[key])
         raise InputError(f"--known {key}={typed} is impossible. Give a value such as '{usual}'.")
     return key, float(value)
 
@@ -155,55 +162,10 @@ def _infer_setups(found: Sequence[Resonance]) -> Iterator[Setup]:
         yield Setup(from_output, math.inf if is_raised else 0.0)
 
 
-def _solve(
-    tests: Sequence[tuple[Setup, Resonance]], held: Values
-) -> tuple[dict[str, float], dict[str, float]]:
-    """Every value, and the relative uncertainty of those that are not `held`."""
-    free = [key for key in UNITS if key not in held]
-    if not free:
-        return dict(held), {}
-
-    def circuit(logs: Array) -> dict[str, float]:
-        fitted = {key: _START[key] * math.exp(log) for key, log in zip(free, logs, strict=True)}
-        return {**held, **fitted}
-
-    def outline(logs: Array) -> Array:
-        errors = [_outline_errors(setup, found, circuit(logs)) for setup, found in tests]
-        return np.concatenate([*errors, 1e-3 * logs])
-
-    def detail(logs: Array) -> Array:
-        return np.concatenate(
-            [
-                mismatch(found.sweep, setup.impedance(circuit(logs), found.sweep.frequency))
-                / max(found.scatter, _LEAST_SCATTER)
-                for setup, found in tests
-            ]
-        )
-
-    # A sharp resonance must be put in its place first: from elsewhere the data give no lead.
-    rough = least_squares(outline, np.zeros(len(free)), bounds=(-20, 20))
-    fit = least_squares(detail, rough.x, "3-point", bounds=(-21, 21), x_scale="jac", max_nfev=100)
-    widths = uncertainties(np.asarray(fit.jac), fit.fun, least_scatter=1.0)
-    return circuit(fit.x), dict(zip(free, map(float, widths), strict=True))
-
-
-def _outline_errors(setup: Setup, found: Resonance, pzt: Values) -> list[float]:
-    """How far the circuit is from having this resonance's shunt, inductance, loss and tuning."""
-    branch = complex(setup.branch(pzt, np.asarray(found.frequency)))
-    inductance = pzt["lm"] * setup.step_up(pzt)
-    return [
-        math.log(setup.shunt(pzt) / found.shunt),
-        math.log(inductance / found.inductance),
-        math.log(branch.real / found.resistance),
-        30 * math.asinh(branch.imag / (2 * math.pi * found.frequency * inductance)),
-    ]
-
-
 def _misfits(sweeps: Sequence[FittedSweep], found: Sequence[Resonance]) -> Iterator[str]:
     for fitted, alone in zip(sweeps, found, strict=True):
         errors = mismatch(fitted.sweep, fitted.model)
         size = root_mean_square(errors)
-        noise = root_mean_square(np.diff(errors)) / math.sqrt(2)
         complaint = (
             f"{fitted.sweep.path}, as a sweep of the {fitted.setup}, is "
             f"{format_quantity(size, '%', 2)} from the best circuit. Check each --setup and "
@@ -211,11 +173,16 @@ def _misfits(sweeps: Sequence[FittedSweep], found: Sequence[Resonance]) -> Itera
         )
         if size > WORST_FIT:
             raise InputError(complaint)
-        if size > max(_NOTICEABLE, 1.5 * min(noise, alone.scatter)):
+        if size > max(_NOTICEABLE, 1.5 * min(noise_in(errors), alone.scatter)):
             yield f"{complaint} The values are less sure than their ± says."
 
 
 def _advice(setups: Sequence[Setup], undetermined: Sequence[str], pzt: Values) -> Iterator[str]:
+    if pzt[DISSIPATION] > _NOTABLE_DISSIPATION:
+        loss = format_quantity(pzt[DISSIPATION], "%", 2)
+        yield f"The fit allows for a dielectric loss (tan δ) of {loss}, which the model leaves out."
+        if "cm" in undetermined and "rm" not in undetermined:
+            yield "Here rm includes the dielectric loss of the port that was not swept."
     if not undetermined:
         return
     yield f"These sweeps cannot determine {', '.join(undetermined)}: the design keeps its own."

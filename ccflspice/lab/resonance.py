@@ -14,6 +14,7 @@ from ccflspice.quantities import format_quantity
 from ccflspice.waveforms.trace import Array
 
 WORST_FIT = 0.25  # rms, relative: beyond this the circuit does not describe the data
+MOST_DISSIPATION = 0.1
 _FEWEST_POINTS = 12
 _REACH = 1.35  # each way from the resonance: past the antiresonance, short of the next mode
 _EVIDENCE = 60  # variances of the noise that a resonance must explain; chance reaches about 20
@@ -58,7 +59,7 @@ def find_resonance(sweep: Sweep) -> Resonance:
     )
     peak = max(rows, key=lambda row: apparent[row] / apparent[row : ahead[row]].min())
     near = sweep.between(sweep.frequency[peak] / _REACH, sweep.frequency[peak] * _REACH)
-    _require_points(near, "shows no resonance, or has around it only")
+    _require_points(near, "shows no resonance: where one might be, it has")
     found = _fit(near)
     if not _is_real(found):
         low, high = (format_quantity(f, "Hz") for f in sweep.frequency[[0, -1]])
@@ -84,22 +85,24 @@ def _apparent_capacitance(sweep: Sweep) -> Array:
 
 def _fit(sweep: Sweep) -> Resonance:
     def errors(logs: Array) -> Array:
-        shunt, frequency, quality, capacitance = np.exp(logs)
+        shunt, frequency, quality, capacitance = np.exp(logs[:-1])
         x = sweep.frequency / frequency
-        farads = shunt + capacitance / (1 - x * x + 1j * x / quality)
+        farads = shunt * (1 - 1j * MOST_DISSIPATION * np.tanh(logs[-1])) + capacitance / (
+            1 - x * x + 1j * x / quality
+        )
         return mismatch(sweep, 1 / (2j * np.pi * sweep.frequency * farads))
 
     apparent = _apparent_capacitance(sweep)
     dip, peak = sweep.frequency[[apparent.argmax(), apparent.argmin()]]
     swing = np.ptp(apparent) + 1e-6 * apparent.max()  # the admittance circle's diameter, C·Q
     starts = [
-        np.log([np.median(apparent), frequency, quality, swing / quality])
+        np.log([np.median(apparent), frequency, quality, swing / quality, 1])
         for frequency, quality in product((dip, math.sqrt(dip * peak)), (5, 20, 100, 500, 2500))
     ]
     starts.sort(key=lambda start: root_mean_square(errors(start)))
     fits = (least_squares(errors, x, bounds=(x - 12, x + 12), max_nfev=60) for x in starts[:4])
     best = min(fits, key=lambda fit: fit.cost)
-    shunt, frequency, quality, capacitance = map(float, np.exp(best.x))
+    shunt, frequency, quality, capacitance = map(float, np.exp(best.x[:-1]))
     return Resonance(sweep, shunt, frequency, quality, capacitance, root_mean_square(best.fun))
 
 

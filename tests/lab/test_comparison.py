@@ -93,6 +93,12 @@ def test_a_start_up_is_aligned_by_its_envelope_even_if_undersampled():
     assert signal.shape_error < 0.02
 
 
+def test_a_capture_far_slower_than_the_run_is_refused():
+    pair = Pair("CH1", "lamp_voltage", 1, Trace(np.arange(100.0), np.ones(100)))
+    with pytest.raises(InputError, match="Check the time's unit"):
+        compare_pairs([pair], simulation(), is_steady=False)
+
+
 @pytest.fixture
 def capture(tmp_path):
     (tmp_path / "scope.csv").write_text("Time (s),CH1 (V),Lamp current (mA)\n0,1,1\n1,2,2\n2,3,3")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from ccflspice import load_design
+from ccflspice import load_design, run
 from ccflspice.cli import main
 from ccflspice.errors import InputError
 from ccflspice.lab.lamp_fit import fit_lamp
@@ -39,6 +39,25 @@ def test_noisy_points_give_the_lamp_within_two_percent(tmp_path):
     assert found == pytest.approx((5e-3, 520, 1.5e-3, 0.6, 0.3), rel=0.02)
     assert fit.undetermined == ("strike",)
     assert fit.to_dict()["residual"] == pytest.approx(0.002, rel=0.3)
+
+
+def test_the_stated_interval_matches_the_spread_of_repeated_fits(tmp_path):
+    draws = volts(MILLIAMPS) * np.random.default_rng(0).normal(1, 0.002, (30, len(MILLIAMPS)))
+    rises = [fit_lamp(write(tmp_path / "vi.csv", MILLIAMPS, d)).estimates["rise"] for d in draws]
+    spread = np.sqrt(np.mean([(rise.value / 0.6 - 1) ** 2 for rise in rises]))
+    # Thirty draws give a spread to ±25 %.
+    assert np.mean([rise.uncertainty for rise in rises]) == pytest.approx(2 * spread, rel=0.25)
+
+
+def test_the_simulated_lamp_follows_the_points_away_from_its_rated_current(tmp_path):
+    lamp = loaded(
+        fit_lamp(write(tmp_path / "vi.csv", MILLIAMPS, volts(MILLIAMPS)), current=2e-3), tmp_path
+    )
+    measured = run(tmp_path / "design.toml", level="envelope").measurements
+    assert measured["lamp_current"] > 2 * lamp.current
+    assert measured["lamp_voltage"] == pytest.approx(
+        volts(1e3 * measured["lamp_current"]), rel=0.005
+    )
 
 
 def test_points_on_one_side_of_the_peak_do_not_determine_it(tmp_path):

@@ -9,7 +9,7 @@ from ccflspice.cli import main
 from ccflspice.errors import InputError
 from ccflspice.lab.pzt_fit import fit_pzt
 from ccflspice.lab.sweeps import read_sweep
-from ccflspice.quantities import parse_quantity
+from ccflspice.topologies.piezo.parts import Pzt
 
 TRUE = {"rm": 1.3, "lm": 1.7e-3, "cm": 4.4e-9, "cin": 130e-9, "cout": 18e-12, "n": 44.0}
 FREQUENCY = np.linspace(54e3, 68e3, 801)
@@ -70,6 +70,14 @@ def test_what_noisy_sweeps_determine_is_within_two_percent(tmp_path, setups, und
     assert_recovers(fit, 0.02, undetermined)
     assert (fit.undetermined, fit.warnings) == (tuple(undetermined.split()), ())
     assert fit.to_dict()["sweeps"][0]["magnitude_residual"] == pytest.approx(0.01, rel=0.1)
+
+
+def test_dielectric_loss_is_not_taken_for_mechanical_loss(tmp_path):
+    lossy = {key: TRUE[key] * (1 - 0.015j) for key in ("cin", "cout")}
+    setups = ["shorted", "open", "output"]
+    fit = fit_pzt(*(write(tmp_path / s, impedance(s, **lossy)) for s in setups), setups=setups)
+    assert_recovers(fit, 0.02)
+    assert "(tan δ) of 1.5 %" in fit.notes[0]
 
 
 def test_a_loaded_sweep_alone_cannot_part_the_loss_from_the_load(tmp_path):
@@ -181,7 +189,6 @@ def test_the_command_writes_a_section_and_a_plot(tmp_path):
     outputs = ["-o", str(tmp_path / "pzt.toml"), "--plot", str(tmp_path / "fit.svg")]
     done = CliRunner().invoke(main, ["fit", "pzt", *files, *outputs])
     assert done.stdout == (tmp_path / "pzt.toml").read_text(encoding="utf-8")
-    units = dict(zip(TRUE, ["Ω", "H", "F", "F", "F", ""], strict=True))
-    section = {k: parse_quantity(v, units[k]) for k, v in tomllib.loads(done.stdout)["pzt"].items()}
+    section = dict(Pzt(**tomllib.loads(done.stdout)["pzt"]))
     assert section == pytest.approx(TRUE, rel=0.02, abs=0)
     assert "residual" in (tmp_path / "fit.svg").read_text(encoding="utf-8")
