@@ -48,14 +48,13 @@ def find_layout(path: Path, lines: Sequence[str]) -> Layout:
     rows = {index: split(line.lstrip("#!%/ "), separator) for index, line in sample.items()}
     start = _first_data_row({i: row for i, row in rows.items() if not is_comment(sample[i])})
     if start is None:
-        raise InputError(
-            f"{path} has no table of numbers. Give one with two or more columns, "
-            "separated by commas, semicolons, tabs or spaces."
-        )
+        raise _no_table(path)
     above = [row for index, row in rows.items() if index < start]
     body = [row for index, row in rows.items() if index >= start and not is_comment(sample[index])]
     beside = [index for index, cell in enumerate(body[0]) if cell.lower() == "record length"]
     columns = [c for c in _numeric_columns(body) if c - 1 not in beside]
+    if len(columns) < 2:
+        raise _no_table(path)
     names, units = _heading_rows(above, columns)
     if names and columns[-1] >= max(len(names), len(units)):
         raise InputError(
@@ -78,6 +77,13 @@ def is_comment(line: str) -> bool:
 
 def cell_at(row: Row, column: int) -> str:
     return row[column] if column < len(row) else ""
+
+
+def _no_table(path: Path) -> InputError:
+    return InputError(
+        f"{path} has no table of numbers. Give one with two or more columns, "
+        "separated by commas, semicolons, tabs or spaces."
+    )
 
 
 def _tabularity(lines: Sequence[str], separator: str) -> float:

@@ -111,6 +111,7 @@ def test_a_bad_cell_is_named_by_its_line(tmp_path, row, cell):
     ("text", "message"),
     [
         ("", "no table of numbers"),
+        ("Record Length,40,,0,0\nSample Interval,1", "no table of numbers"),
         ("Time,CH1\n", "no table of numbers"),
         (PLAIN.replace(".", ","), "line 2: there are more values than headings"),
         ("t;v\n1;1,234\n2;2,345\n3;3,456", "line 2: '1,234' could be 1234 or 1.234"),
