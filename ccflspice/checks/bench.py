@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fnmatch import fnmatch
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from ccflspice.errors import InputError, suggest
 from ccflspice.settings import Setting, Settings, flatten, read_toml, validated
 
 BenchSource = str | os.PathLike[str]
-_CIRCUIT_KEYS = {"circuit", "params", "stop", "step", "method", "uic", "sweep"}
+_CIRCUIT_KEYS = {"circuit", "netlist", "params", "stop", "step", "method", "uic", "sweep"}
 _DESIGN_KEYS = {"scenario", "level"}
 
 
@@ -104,27 +105,30 @@ def _document(path: Path, chain: tuple[Path, ...]) -> dict[str, Any]:
         return _document(parent, (*chain, parent.resolve())) | document
 
 
-def trials(bench: Bench, overrides: Settings, level: str | None) -> Iterator[Trial]:
-    """`overrides` and `level` come from the caller, and win over the file's."""
+def trials(
+    bench: Bench, overrides: Settings, level: str | None, only: str | None = None
+) -> Iterator[Trial]:
+    """`overrides` and `level` come from the caller, and win over the file's.
+
+    `only` is a case, a design or model, or both as DESIGN/CASE.
+    """
     file, place = bench.file, str(bench.path)
-    for subject in bench.subjects:
-        for name, case in bench.cases.items():
-            given = {key: getattr(case, key) for key in case.model_fields_set}
-            merged = file.model_copy(update=given | {"params": {**file.params, **case.params}})
-            _refuse_other_kind(merged, place)
-            layers: list[Settings] = [flatten(file.set, place), flatten(case.set, place)]
-            setup: Design | Deck
-            if file.design:
-                scenario = {"scenario.name": Setting(merged.scenario, place)}
-                layers += [scenario if merged.scenario else {}, overrides]
-                setup = changed_design(subject, *layers, folder=bench.path.parent)
-            else:
-                setup = circuit_deck(
-                    bench.path, merged, subject, {**layers[0], **layers[1]}, overrides
-                )
-            chosen = merged.level if merged.level == "both" else level or merged.level
-            definitions = {**file.let, **merged.params}
-            yield Trial(bench, subject, name, setup, chosen, definitions)
+    for subject, name in _chosen(bench, only):
+        case = bench.cases[name]
+        given = {key: getattr(case, key) for key in case.model_fields_set}
+        merged = file.model_copy(update=given | {"params": {**file.params, **case.params}})
+        _refuse_other_kind(merged, place)
+        layers: list[Settings] = [flatten(file.set, place), flatten(case.set, place)]
+        setup: Design | Deck
+        if file.design:
+            scenario = {"scenario.name": Setting(merged.scenario, place)}
+            layers += [scenario if merged.scenario else {}, overrides]
+            setup = changed_design(subject, *layers, folder=bench.path.parent)
+        else:
+            setup = circuit_deck(bench.path, merged, subject, {**layers[0], **layers[1]}, overrides)
+        chosen = merged.level if merged.level == "both" else level or merged.level
+        definitions = {**file.let, **merged.params}
+        yield Trial(bench, subject, name, setup, chosen, definitions)
 
 
 @contextmanager
@@ -134,6 +138,18 @@ def blamed(path: Path, key: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{path}: {key}: {error}") from None
+
+
+def _chosen(bench: Bench, only: str | None) -> list[tuple[str, str]]:
+    chosen = [
+        (subject, case)
+        for subject, case in product(bench.subjects, bench.cases)
+        if only is None or only.lower() in (case, subject.lower(), f"{subject.lower()}/{case}")
+    ]
+    if not chosen:
+        remedy = suggest(str(only), filter(None, [*bench.cases, *bench.subjects]))
+        raise InputError(f"{bench.name} has no case '{only}'. {remedy}")
+    return chosen
 
 
 def _refuse_other_kind(case: BenchFile, place: str) -> None:

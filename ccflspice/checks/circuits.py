@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ccflspice.checks import formulas
+from ccflspice.checks.netlists import default_step, read_netlist
 from ccflspice.checks.schema import BenchFile
 from ccflspice.circuit.builder import Circuit, Subcircuit
 from ccflspice.circuit.deck import Deck, FrequencySweep, Transient
@@ -18,7 +19,6 @@ from ccflspice.runs.decks import refuse_if_too_long
 from ccflspice.settings import Settings
 from ccflspice.simulator.sources import anchored
 
-_DEFAULT_STEPS = 2000
 _OWN_ANALYSIS = re.compile(r"^\s*\.(tran|ac|dc|op|noise|end)\b", re.I | re.M)
 
 
@@ -26,14 +26,6 @@ def circuit_deck(
     path: Path, case: BenchFile, subject: str, settings: Settings, overrides: Settings
 ) -> Deck:
     """The model `subject` is called DUT in the circuit; `controller.NAME` moves its parameters."""
-    if not case.circuit:
-        raise InputError(
-            f'{path}: there is nothing to simulate. Give design = "…" or circuit = "…".'
-        )
-    if line := _OWN_ANALYSIS.search(case.circuit):
-        raise InputError(
-            f"{path}: circuit: remove .{line[1]}. The keys stop and sweep set the run."
-        )
     for key, setting in {**settings, **overrides}.items():
         if not (subject and key.startswith("controller.")):
             raise InputError(
@@ -42,16 +34,30 @@ def circuit_deck(
             )
     try:
         libraries = [_device_under_test(subject, {**settings, **overrides})] if subject else []
-        text = "\n".join([*_parameters(case), anchored(case.circuit, path.parent)])
+        circuit, own_transient = _circuit(case, path.parent)
+        # ngspice takes a parameter's last value, so the bench's win over the netlist's own.
+        text = "\n".join([circuit, *_parameters(case)])
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return Deck(
         f"{path.stem}: {case.title}",
         Circuit(),
-        _analysis(path, case),
+        _analysis(path, case, own_transient),
         foreign=text,
-        libraries=(*libraries, *_models_used(case.circuit)),
+        libraries=(*libraries, *_models_used(circuit)),
     )
+
+
+def _circuit(case: BenchFile, folder: Path) -> tuple[str, Transient | None]:
+    if bool(case.circuit) == bool(case.netlist):
+        raise InputError(
+            'give one thing to simulate: design = "…", netlist = "…" or circuit = "…".'
+        )
+    if not case.circuit:
+        return read_netlist(folder / str(case.netlist))
+    if line := _OWN_ANALYSIS.search(case.circuit):
+        raise InputError(f"circuit: remove .{line[1]}. The keys stop and sweep set the run.")
+    return anchored(case.circuit, folder, "the circuit"), None
 
 
 def _device_under_test(name: str, settings: Settings) -> Subcircuit:
@@ -64,7 +70,8 @@ def _device_under_test(name: str, settings: Settings) -> Subcircuit:
 
 def _models_used(circuit: str) -> Iterator[Subcircuit]:
     for name, build in models().items():
-        if re.search(rf"^\s*X.*\s{name}(\s|$)", circuit, re.I | re.M):
+        used = re.search(rf"^\s*X.*\s{name}(\s|$)", circuit, re.I | re.M)
+        if used and not re.search(rf"^\s*\.subckt\s+{name}\s", circuit, re.I | re.M):
             yield build()
 
 
@@ -75,12 +82,14 @@ def _parameters(case: BenchFile) -> Iterator[str]:
         yield f".param {name}={number(formulas.literal(str(typed)))}"
 
 
-def _analysis(path: Path, case: BenchFile) -> Transient | FrequencySweep:
+def _analysis(path: Path, case: BenchFile, own: Transient | None) -> Transient | FrequencySweep:
     if case.sweep:
         return FrequencySweep(**dict(case.sweep))
-    if not case.stop:
+    usual = Transient(case.stop, default_step(case.stop)) if case.stop and not own else own
+    if usual is None:
         raise InputError(f'{path}: stop: missing. Give stop = "1 ms", or a [sweep] of frequency.')
-    step = case.step or case.stop / _DEFAULT_STEPS
-    transient = Transient(case.stop, step, case.method or "trap", bool(case.uic))
+    uic = usual.skip_operating_point if case.uic is None else case.uic
+    step, method = case.step or usual.max_step, case.method or usual.method
+    transient = Transient(case.stop or usual.stop, step, method, uic)
     refuse_if_too_long(transient, os.fspath(path), "Shorten stop, or lengthen step.")
     return transient

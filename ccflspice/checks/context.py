@@ -129,7 +129,9 @@ class Context:
     def _loss(self, *parts: str) -> float:
         watts = {name.lower(): loss for name, loss in self._run.losses.items()}
         if not watts:
-            raise NeedsEdgesError("loss() in a steady scenario")
+            raise InputError(
+                "loss() needs a steady scenario at the switching level, with its deck's ammeters."
+            )
         for part in parts:
             if part.lower() not in watts:
                 raise InputError(f"There is no lossy part '{part}'. {suggest(part, watts)}")

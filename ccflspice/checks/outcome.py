@@ -3,13 +3,14 @@
 import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 from ccflspice.checks.bench import Bench
 from ccflspice.checks.context import Context
 from ccflspice.checks.verdicts import Figure, Verdict
-from ccflspice.quantities import format_quantity
+from ccflspice.quantities import format_optional
 from ccflspice.settings import FORMAT
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -25,6 +26,8 @@ class BenchOutcome:
     errors: tuple[str, ...]
     contexts: Mapping[tuple[str, str], Context] = field(repr=False)
     """The simulated cases, by subject and case."""
+    files: tuple[Path, ...] = ()
+    """A baseline that was stored, or the plot of what moved."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,13 @@ class Outcome:
     def passed(self) -> bool:
         return not self.errors and not self.count("fail")
 
+    @property
+    def problems(self) -> list[str]:
+        """A line for each failed check and each failed simulation; empty if all is well."""
+        failed = [f"{title(v)}: {summary(v)}" for v in self.verdicts if v.status == "fail"]
+        plots = [f"See {path}" for bench in self.benches for path in bench.files if failed]
+        return [*failed, *self.errors, *plots]
+
     def count(self, status: str) -> int:
         return sum(verdict.status == status for verdict in self.verdicts)
 
@@ -55,6 +65,7 @@ class Outcome:
                 "verdicts": [asdict(verdict) for verdict in outcome.verdicts],
                 "readings": [asdict(reading) for reading in outcome.readings],
                 "errors": list(outcome.errors),
+                "files": [str(path) for path in outcome.files],
             }
             for outcome in self.benches
         ]
@@ -89,12 +100,11 @@ def title(figure: Figure, *, with_subject: bool = True) -> str:
     return f"{figure.name} [{where}]" if where else figure.name
 
 
-def shown(value: float | None, unit: str) -> str:
-    return "–" if value is None else format_quantity(value, unit)
-
-
 def summary(verdict: Verdict) -> str:
-    measured, margin = shown(verdict.measured, verdict.unit), shown(verdict.margin, verdict.unit)
+    measured, margin = (
+        format_optional(verdict.measured, verdict.unit),
+        format_optional(verdict.margin, verdict.unit),
+    )
     text = f"measured {measured}, expected {verdict.expected}, margin {margin} ({verdict.source})"
     return f"{text}. {verdict.remark}".strip()
 

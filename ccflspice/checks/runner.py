@@ -1,13 +1,13 @@
 """Simulating benches and judging them."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 
-from ccflspice.checks.bench import Bench, Trial, blamed, trials
+from ccflspice.checks.bench import Bench, Trial, blamed
 from ccflspice.checks.context import ACROSS_CASES, Context
-from ccflspice.checks.outcome import BenchOutcome, Outcome
+from ccflspice.checks.outcome import BenchOutcome
 from ccflspice.checks.schema import Check, Reading
 from ccflspice.checks.verdicts import Figure, Verdict, judge, read, unmeasured
 from ccflspice.circuit.deck import Deck, Transient
@@ -16,55 +16,73 @@ from ccflspice.circuit.parameters import Parameter
 from ccflspice.errors import InputError, SimulatorError, suggest
 from ccflspice.models.catalog import model
 from ccflspice.runs.run import run_design
-from ccflspice.settings import Settings
 from ccflspice.simulator import SimulatorOptions, find_ngspice, in_parallel, simulate
+
+Run = Context | SimulatorError
 
 
 def run_benches(
-    benches: Sequence[Bench], overrides: Settings, level: str | None, options: SimulatorOptions
-) -> Outcome:
-    planned = [list(trials(bench, overrides, level)) for bench in benches]
+    planned: Sequence[tuple[Bench, Sequence[Trial]]],
+    options: SimulatorOptions,
+    *,
+    partial_data: bool = False,
+) -> list[BenchOutcome]:
     find_ngspice()  # one complaint, not one for each case
-    everything = [trial for of_bench in planned for trial in of_bench]
-    simulated = in_parallel(partial(_simulate, options=options), everything, options)
-    outcomes = []
-    try:
-        for bench, of_bench in zip(benches, planned, strict=True):
-            runs = zip(of_bench, islice(simulated, len(of_bench)), strict=True)
-            outcomes.append(judge_bench(bench, list(runs)))
-    finally:
-        simulated.close()
-    return Outcome(tuple(outcomes))
+    everything = [trial for _, trials in planned for trial in trials]
+    with closing(in_parallel(partial(_simulate, options=options), everything, options)) as runs:
+        return [
+            judge_bench(bench, list(zip(trials, runs, strict=False)), partial_data=partial_data)
+            for bench, trials in planned
+        ]
 
 
 def judge_bench(
-    bench: Bench, runs: Sequence[tuple[Trial, Context | SimulatorError]]
+    bench: Bench, runs: Sequence[tuple[Trial, Run]], *, partial_data: bool = False
 ) -> BenchOutcome:
-    verdicts: list[Verdict] = []
-    readings: list[Figure] = []
+    """With `partial_data`, a check that lacks a case or a signal is shown as not judged."""
+    figures: list[Figure] = []
     contexts: dict[tuple[str, str], Context] = {}
-    for subject in bench.subjects:
+    for subject in dict.fromkeys(trial.subject for trial, _ in runs):
         cases = _linked({trial.case: run for trial, run in runs if trial.subject == subject})
         contexts |= {(subject, name): c for name, c in cases.items() if isinstance(c, Context)}
-        for check in bench.file.checks:
-            with blamed(bench.path, f"'{check.name}'"):
-                for case, run in _applicable(check, subject, cases):
-                    verdicts.append(
-                        judge(check, _row(check, subject, run), run, subject, case)
-                        if isinstance(run, Context)
-                        else unmeasured(check, subject, case, "The simulation failed.")
-                    )
-        for reading in bench.file.readings:
-            with blamed(bench.path, f"'{reading.name}'"):
-                for case, run in _applicable(reading, subject, cases):
-                    readings += (
-                        [read(reading, run, subject, case)] if isinstance(run, Context) else []
-                    )
-    errors = tuple(str(run) for _, run in runs if isinstance(run, SimulatorError))
-    return BenchOutcome(bench, tuple(verdicts), tuple(readings), errors, contexts)
+        for reading in (*bench.file.checks, *bench.file.readings):
+            for case, run in _applicable(reading, subject, cases):
+                with blamed(bench.path, f"'{reading.name}'"):
+                    figures.append(_figure(reading, run, subject, case, partial_data))
+    return BenchOutcome(
+        bench,
+        tuple(figure for figure in figures if isinstance(figure, Verdict)),
+        tuple(figure for figure in figures if not isinstance(figure, Verdict)),
+        tuple(str(run) for _, run in runs if isinstance(run, SimulatorError)),
+        contexts,
+    )
 
 
-def _simulate(trial: Trial, options: SimulatorOptions) -> Context | SimulatorError:
+def _figure(reading: Reading, run: Run, subject: str, case: str, partial_data: bool) -> Figure:
+    try:
+        if not isinstance(run, Context):
+            remark = "The simulation failed."
+            if isinstance(reading, Check):
+                return unmeasured(reading, subject, case, remark)
+        elif isinstance(reading, Check):
+            return judge(reading, _row(reading, subject, run), run, subject, case)
+        else:
+            return read(reading, run, subject, case)
+    except InputError as error:
+        if not partial_data:
+            raise
+        remark = f"Not judged. {error}"
+    return Figure(
+        name=reading.name,
+        subject=subject,
+        case=case,
+        unit=reading.unit,
+        measured=None,
+        remark=remark,
+    )
+
+
+def _simulate(trial: Trial, options: SimulatorOptions) -> Run:
     try:
         with blamed(trial.bench.path, trial.case or "its run"):
             if isinstance(trial.setup, Deck):
@@ -83,7 +101,7 @@ def _simulate(trial: Trial, options: SimulatorOptions) -> Context | SimulatorErr
         return error
 
 
-def _linked(runs: Mapping[str, Context | SimulatorError]) -> Mapping[str, Context | SimulatorError]:
+def _linked(runs: Mapping[str, Run]) -> Mapping[str, Run]:
     """Let each case's formulas see the others."""
     siblings: dict[str, Context] = {}
     for name, run in runs.items():
@@ -93,12 +111,12 @@ def _linked(runs: Mapping[str, Context | SimulatorError]) -> Mapping[str, Contex
 
 
 def _applicable(
-    reading: Reading, subject: str, cases: Mapping[str, Context | SimulatorError]
-) -> Iterator[tuple[str, Context | SimulatorError]]:
+    reading: Reading, subject: str, cases: Mapping[str, Run]
+) -> Iterator[tuple[str, Run]]:
     """The cases that a check is made in. One that compares cases and names none is made once."""
     if reading.only and subject.lower() not in map(str.lower, reading.only):
         return
-    chosen = [name.lower() for name in reading.cases] or list(cases)
+    chosen = [name for name in cases if not reading.cases or name in map(str.lower, reading.cases)]
     formulas_used = [
         reading.measure,
         *([str(reading.expect)] if isinstance(reading, Check) else []),

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ccflspice.design.fields import AnyCase, Section, Unit
+from ccflspice.design.fields import AnyCase, Fraction, Section, Unit
 from ccflspice.errors import InputError
 
 Names = Annotated[tuple[str, ...], BeforeValidator(lambda x: [x] if isinstance(x, str) else x)]
@@ -30,6 +30,7 @@ class Case(Section):
     set: Mapping[str, Any] = {}
 
     circuit: str | None = None
+    netlist: str | None = None
     params: Mapping[str, Limit] = {}
     stop: _Time | None = None
     step: _Time | None = None
@@ -80,6 +81,15 @@ class Check(Reading):
         return self
 
 
+class BaselineSettings(Section):
+    """How far results may move from a stored baseline, and which waveforms it keeps."""
+
+    tolerance: Fraction = 0.01
+    shape_tolerance: Fraction = 0.05
+    signals: Names = ()
+    points: int = Field(default=200, ge=1, le=5000)
+
+
 class BenchFile(Case):
     """Run once for each `design`, or with each `model` as the circuit's DUT."""
 
@@ -89,5 +99,6 @@ class BenchFile(Case):
     model: Names = ()
     let: Mapping[str, Limit] = {}
     cases: Mapping[str, Case] = {}
-    checks: tuple[Check, ...] = Field(min_length=1)
+    checks: tuple[Check, ...] = ()
     readings: tuple[Reading, ...] = ()
+    baseline: BaselineSettings = BaselineSettings()

@@ -1,5 +1,6 @@
 """Judging a measured figure against its limits."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -95,7 +96,7 @@ def judge(
 
     low = max(_present(minimum, band[0]), default=None)
     high = min(_present(maximum, band[1]), default=None)
-    margin = min(_present(_gap(low, measured), _gap(measured, high)))
+    margin = margin_within(measured, low, high)
     status: Status = "pass" if margin >= 0 else "fail"
     remark, known = "", check.known_difference
     if known and margin < 0:
@@ -133,6 +134,11 @@ def unmeasured(check: Check, subject: str, case: str, why: str) -> Verdict:
     )
 
 
+def margin_within(value: float, low: float | None, high: float | None) -> float:
+    """The distance to the nearer limit, negative outside it."""
+    return min(math.inf if low is None else value - low, math.inf if high is None else high - value)
+
+
 def _band(
     check: Check, typical: float | None, unit: str, context: Context
 ) -> tuple[float | None, float | None]:
@@ -160,10 +166,6 @@ def _quantity(limit: Limit, unit: str, context: Context) -> float:
         if not isinstance(limit, str) or is_literal(limit):
             raise
     return context.number(limit)
-
-
-def _gap(lower: float | None, upper: float | None) -> float | None:
-    return None if lower is None or upper is None else upper - lower
 
 
 def _present(*values: float | None) -> Iterable[float]:

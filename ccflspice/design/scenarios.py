@@ -9,7 +9,7 @@ from ccflspice.errors import InputError
 
 _SUPPLY_EDGE = 50e-6  # s
 _LOGIC_EDGE = 1e-6  # s
-_WINDOW_CYCLES = 30
+_WINDOW_CYCLES = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +24,7 @@ class Timing:
     reset: float  # how long power must be off, or a shutdown last, to start afresh
     low_input: float  # V: too little to run the lamp
     burst_frequency: float  # Hz
+    ring_down: float = 0.0  # the loaded tank's time constant, if that is more than a few cycles
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,13 +13,16 @@ from ccflspice.runs.figures import (
 )
 from ccflspice.runs.result import Result
 from ccflspice.runs.settling import Settling, settling
+from ccflspice.runs.warm_start import WarmStart
 from ccflspice.scope.events import LAMP_EVENTS, LIT, OFF_TARGET, Event, lamp_events
 from ccflspice.scope.probes import Scope
 from ccflspice.topologies.inverter import Inverter
 from ccflspice.waveforms import Waveforms
 
 
-def analyse(plan: Plan, waveforms: Waveforms, *, simulator: str, deck: str) -> Result:
+def analyse(
+    plan: Plan, waveforms: Waveforms, *, simulator: str, deck: str, start: WarmStart | None = None
+) -> Result:
     inverter, stimulus = plan.inverter, plan.inverter.stimulus
     scope = Scope(waveforms, inverter.probes, 1 / inverter.timing.carrier)
     stepped = plan.injection if inverter.design.loop.inject == "step" else None
@@ -36,11 +39,15 @@ def analyse(plan: Plan, waveforms: Waveforms, *, simulator: str, deck: str) -> R
     measured |= dict.fromkeys(() if lit else NEED_A_LIT_LAMP)
     measured |= dict.fromkeys(NEED_A_STEADY_CARRIER if stimulus.burst else ())
 
-    events, history = _events(inverter, scope)
+    # A file from another simulator may lack the ammeters, or the controller's inner nodes.
+    lacking = {vector for vector in plan.deck.saved if vector not in waveforms}
+    has_probes = not any({p.plus, p.minus} & lacking for p in inverter.probes.values())
+    events, history = _events(inverter, scope, has_probes)
     is_steady = stimulus.steady and inverter.design.loop.inject != "sine"
     state = None
     if is_steady and lit:
-        state = settling(undisturbed.envelope("lamp_current"), inverter.timing.settling)
+        error = start and start.error(end.waveforms)
+        state = settling(undisturbed.envelope("lamp_current"), inverter.timing.settling, error)
     settled = state is not None and not state.complaint
 
     loop_gain = None
@@ -50,8 +57,12 @@ def analyse(plan: Plan, waveforms: Waveforms, *, simulator: str, deck: str) -> R
         units |= injection.UNITS
         measured |= injection.margins(loop_gain) if loop_gain else dict.fromkeys(injection.UNITS)
 
-    has_losses = stimulus.steady and scope.has_edges and not plan.injection
+    has_losses = stimulus.steady and scope.has_edges and not plan.injection and not lacking
     notes = [_steady_note(inverter, state, current)] if is_steady else []
+    warnings = plan.warnings
+    if has_probes:
+        notes += inverter.diagnose(scope, (*history, *events))
+        warnings += inverter.exceeded_ratings(scope)
     return Result(
         design=inverter.design,
         level=plan.level,
@@ -62,22 +73,24 @@ def analyse(plan: Plan, waveforms: Waveforms, *, simulator: str, deck: str) -> R
         needs_time=state is not None and state.drifts and not state.oscillates,
         loop_gain=loop_gain,
         losses=losses(plan.build.circuit, end.waveforms) if has_losses else {},
-        notes=tuple(filter(None, [*notes, *inverter.diagnose(scope, (*history, *events))])),
-        warnings=(*plan.warnings, *inverter.exceeded_ratings(scope)),
+        notes=tuple(filter(None, notes)),
+        warnings=tuple(warnings),
         deck=deck,
         scope=scope,
         window=(end.waveforms.start, end.waveforms.stop),
         units=units,
         needs_edges=frozenset(figures) - set(readings),
-        event_names=(*inverter.event_names, *LAMP_EVENTS),
+        event_names=(*(inverter.event_names if has_probes else ()), *LAMP_EVENTS),
     )
 
 
-def _events(inverter: Inverter[Any], scope: Scope) -> tuple[tuple[Event, ...], tuple[Event, ...]]:
+def _events(
+    inverter: Inverter[Any], scope: Scope, has_probes: bool
+) -> tuple[tuple[Event, ...], tuple[Event, ...]]:
     """The run's events, and those that came before it if it starts with the lamp lit."""
     rated = inverter.design.lamp.current
     history: tuple[Event, ...] = ()
-    of_chip = list(inverter.events(scope))
+    of_chip = list(inverter.events(scope)) if has_probes else []
     of_lamp = lamp_events(scope, rated, inverter.programmed_current)
     if scope.envelope("lamp_current").values[0] > LIT * rated and inverter.stimulus.steady:
         of_chip = [event for event in of_chip if event.time > scope.period]

@@ -72,7 +72,7 @@ def injection(inverter: Inverter[Any], level: str) -> Injection | None:
         return None
     if not inverter.stimulus.steady:
         raise InputError(f"{name}: loop.inject needs the scenario steady or analog-dimming.")
-    settled, highest = inverter.stimulus.stop, timing.carrier / 5
+    settled, highest = inverter.stimulus.stop, timing.carrier / 4
     if loop.inject == "sine":
         # The switching level starts warm, and waits only for the sine's own transient.
         start = settled / 3 if level == "switching" else settled
@@ -87,8 +87,7 @@ def injection(inverter: Inverter[Any], level: str) -> Injection | None:
 
 def margins(gain: Trace) -> dict[str, float | None]:
     """The last fall through 0 dB, and the margins at their worst; None for what is out of range."""
-    decibels = Trace(np.log(gain.time), 20 * np.log10(np.abs(gain.values)))
-    degrees = Trace(decibels.time, np.degrees(np.unwrap(np.angle(gain.values))))
+    decibels, degrees = (Trace(np.log(gain.time), values) for values in measure.bode(gain))
     crossovers = measure.crossings(decibels, 0, rising=False)
     reversals = measure.crossings(degrees, -180, rising=False)
     return {

@@ -36,5 +36,5 @@ def transient_for(inverter: Inverter[Any], level: str, stop: float) -> Transient
         # Gear damps the phasors' image at twice the carrier, which long steps cannot follow.
         step, method = stop / _ENVELOPE_STEPS, "gear"
         if inverter.design.loop.inject != "nothing":
-            step = min(step, 0.5 / inverter.timing.carrier)  # a small signal never limits the step
+            step = min(step, 0.4 / inverter.timing.carrier)  # a small signal never limits the step
     return Transient(stop, float(f"{step * solver.step_scale:.2g}"), solver.method or method)

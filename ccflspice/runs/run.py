@@ -1,19 +1,20 @@
-"""Simulating a design."""
+"""Simulating a design, for as long as it takes to settle."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
 
 from ccflspice.circuit.netlist import deck_text
 from ccflspice.design.schema import Design, Loop, Solver
 from ccflspice.errors import CcflspiceError
 from ccflspice.runs.analysis import analyse
 from ccflspice.runs.decks import Plan, plan, refuse_if_too_long
+from ccflspice.runs.initial_state import warmed
 from ccflspice.runs.result import Result
-from ccflspice.runs.warm_start import operating_point, warmed
-from ccflspice.simulator import SimulatorOptions, simulate
+from ccflspice.runs.warm_start import WarmStart, warm_start
+from ccflspice.simulator import Simulation, SimulatorOptions, simulate
 
-_MOST_EXTENSIONS = 3
-_WARM_SHARE = 0.3  # of a cold run: the envelope leaves an error of a percent or two to settle
-_WARM_CYCLES = 75
+_LONGEST = 8  # times a topology's own estimate, before a drifting run is reported as such
+_PROBE_CYCLES = 18
+_STEP_IN_LONG_STEPS = {"solver": Solver(step_scale=10), "loop": Loop(inject="step")}
 
 
 def run_design(
@@ -21,45 +22,53 @@ def run_design(
 ) -> Result:
     """A steady run that is still drifting is repeated for twice as long, unless its end is set."""
     planned = plan(design, level)
-    label = label or planned.label
-    start = _warm_start(planned, options, label)
+    runner = _Runner(options, label or planned.label)
+    longest = _LONGEST * planned.transient.stop
     end_is_set = design.scenario.stop or planned.injection
-    if start and not end_is_set:
-        shortest = _WARM_CYCLES / planned.inverter.timing.carrier
-        stop = max(_WARM_SHARE * planned.transient.stop, shortest)
-        planned = plan(design, planned.level, stop=stop)
+    start = runner.warm_start(planned)
+    if start:
+        timing = planned.inverter.timing
+        probe = max(_PROBE_CYCLES / timing.carrier, 3 * timing.ring_down)
+        waveforms = runner.simulate(plan(design, planned.level, stop=probe), start)[1].waveforms
+        start = start.corrected(waveforms.between(probe / 2, probe))
+        planned = planned if end_is_set else plan(design, planned.level, stop=2 * probe)
 
-    result = run_plan(planned, options, label, start)
-    for _ in range(0 if end_is_set else _MOST_EXTENSIONS):
-        if not result.needs_time:
-            break
+    while True:
+        result = runner.result(planned, start)
+        if end_is_set or not result.needs_time or 2 * planned.transient.stop > longest:
+            return result
+        start = start and start.corrected(result.waveforms.between(*result.window))
         planned = plan(design, planned.level, stop=2 * planned.transient.stop)
-        result = run_plan(planned, options, label, start)
-    return result
 
 
-def run_plan(
-    planned: Plan, options: SimulatorOptions, label: str, start: Mapping[str, float] | None = None
-) -> Result:
-    remedy = "Use --level envelope, shorten scenario.stop, or shrink the timing capacitors."
-    refuse_if_too_long(planned.transient, label, remedy)
-    deck = deck_text(warmed(planned.deck, planned.transient, start) if start else planned.deck)
-    simulation = simulate(deck, planned.transient.stop, options, label=label)
-    return analyse(planned, simulation.waveforms, simulator=simulation.simulator, deck=deck)
+@dataclass(frozen=True)
+class _Runner:
+    options: SimulatorOptions
+    label: str
 
+    def simulate(self, planned: Plan, start: WarmStart | None) -> tuple[str, Simulation]:
+        remedy = "Use --level envelope, shorten scenario.stop, or shrink the timing capacitors."
+        refuse_if_too_long(planned.transient, self.label, remedy)
+        deck = warmed(planned.deck, planned.transient, start.state) if start else planned.deck
+        text = deck_text(deck)
+        return text, simulate(text, planned.transient.stop, self.options, label=self.label)
 
-def _warm_start(planned: Plan, options: SimulatorOptions, label: str) -> dict[str, float] | None:
-    """None where there is no operating point to start from: the run then starts cold."""
-    design = planned.inverter.design
-    if planned.level != "switching" or not planned.inverter.stimulus.steady:
-        return None
-    if design.solver.start == "cold" or design.scenario.remove_lamp_at is not None:
-        return None
-    scenario = design.scenario.model_copy(update={"stop": None})
-    plain = design.model_copy(update={"scenario": scenario, "solver": Solver(), "loop": Loop()})
-    try:
-        result = run_design(plain, "envelope", options, f"{label} (envelope)")
-    except CcflspiceError:
-        return None
-    build = plan(plain, "envelope").build
-    return operating_point(build, result.waveforms) if result.settled else None
+    def result(self, planned: Plan, start: WarmStart | None) -> Result:
+        deck, run = self.simulate(planned, start)
+        return analyse(planned, run.waveforms, simulator=run.simulator, deck=deck, start=start)
+
+    def warm_start(self, planned: Plan) -> WarmStart | None:
+        """None where there is no operating point to start from: the run then starts cold."""
+        design = planned.inverter.design
+        if planned.level != "switching" or not planned.inverter.stimulus.steady:
+            return None
+        if design.solver.start == "cold" or design.scenario.remove_lamp_at is not None:
+            return None
+        scenario = design.scenario.model_copy(update={"stop": None})
+        stepped = design.model_copy(update={"scenario": scenario, **_STEP_IN_LONG_STEPS})
+        envelope = plan(stepped, "envelope")
+        try:
+            result = self.result(envelope, None)
+        except CcflspiceError:
+            return None
+        return warm_start(envelope, result.waveforms) if result.settled else None

@@ -7,7 +7,7 @@ import numpy as np
 from ccflspice import measure
 from ccflspice.waveforms import Trace
 
-MOST_DRIFT = 0.002
+MOST_DRIFT = 0.0025
 MOST_SWING = 0.05
 _TIME_CONSTANTS = 7  # in a topology's estimate of its settling time
 
@@ -42,8 +42,12 @@ class Settling:
         return ""
 
 
-def settling(current: Trace, settling_time: float) -> Settling:
-    """Judge the lamp current's rms envelope."""
+def settling(current: Trace, settling_time: float, error: float | None = None) -> Settling:
+    """Judge the lamp current's rms envelope.
+
+    A run much shorter than the loop's time constant shows little drift but much noise. There the
+    integrator's own `error`, if it is known, says better how far the current has yet to go.
+    """
     time_constant, duration = settling_time / _TIME_CONSTANTS, current.stop - current.start
     stretch = min(max(time_constant, duration / 8), duration / 3)
     both = current.after(current.stop - 2 * stretch)
@@ -52,6 +56,8 @@ def settling(current: Trace, settling_time: float) -> Settling:
     # Percentiles, so that one cycle's numerical jitter is not taken for an oscillation.
     even = np.interp(np.linspace(both.start, both.stop, 500), both.time, both.values)
     low, high = np.percentile(even, [5, 95])
-    return Settling(
-        (later / earlier - 1) * max(time_constant / stretch, 1), float(high - low) / later
-    )
+    change = later / earlier - 1
+    drift = change * max(time_constant / stretch, 1)
+    if error is not None:
+        drift = max(change, min(drift, -error, key=abs), key=abs)
+    return Settling(drift, float(high - low) / later)

@@ -74,9 +74,13 @@ def _no_strike(design: RoyerDesign, scope: Scope) -> Iterator[str]:
 
 
 def _while_lit(design: RoyerDesign, end: Scope, trip: float) -> Iterator[str]:
-    if measure.minimum(end.trace("comp")) > 0.95 * design.controller[table.VOH]:
+    chip = design.controller
+    ramp_top = chip[table.VVALLEY] + chip[table.VRAMP] * 100e3 / (
+        2 * networks.carrier(design.parts)
+    )
+    if measure.minimum(end.trace("comp")) > ramp_top:
         yield (
-            "COMP is at its upper rail: the buck stage is at full duty and cannot hold the "
+            "COMP is above the ramp: the buck stage is at full duty and cannot hold the "
             "current. Raise the supply, parts.turns_ratio or parts.c_ballast."
         )
     if (drop := signals.peak(end["tank_drop"])) > trip:

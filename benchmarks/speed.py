@@ -1,0 +1,179 @@
+"""The simulation speed targets, each as a ratio from this one run.
+
+    python benchmarks/speed.py [envelope | warm | controller | harness]... [--design NAME]...
+
+Costs are CPU seconds, the child's included, so that another busy core does not count.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import ccflspice
+from ccflspice import measure
+from ccflspice.circuit.builder import GROUND, Circuit
+from ccflspice.circuit.elements import Element, Instance
+from ccflspice.circuit.netlist import deck_text
+from ccflspice.circuit.sources import Pulse
+from ccflspice.design_files import built_in_designs
+from ccflspice.runs.decks import plan
+from ccflspice.runs.initial_state import operating_point, warmed
+from ccflspice.waveforms import Waveforms, read_raw
+
+SLICE = 1.5e-3  # s of switching
+PATIENCE = 10  # warm starts
+Row = tuple[str, float, str]
+
+
+@dataclass(frozen=True)
+class Cost:
+    cpu: float
+    wall: float
+    megabytes: float
+
+
+def cost_of(command: Sequence[str], folder: Path) -> Cost:
+    started = time.perf_counter()
+    environment = os.environ | {"OMP_THREAD_LIMIT": "1"}
+    quiet = subprocess.DEVNULL
+    process = subprocess.Popen(command, cwd=folder, env=environment, stdout=quiet, stderr=quiet)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = status
+    if status:
+        sys.exit(f"{' '.join(command)} failed")
+    wall = time.perf_counter() - started
+    return Cost(usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss / 1024)
+
+
+def bare(deck: str, folder: Path) -> Cost:
+    (folder / "deck.cir").write_text(deck)
+    return cost_of(["ngspice", "-n", "-b", "-r", "out.raw", "deck.cir"], folder)
+
+
+def command(folder: Path, design: str, *settings: str, level: str = "switching") -> Cost:
+    options = [f"--set={setting}" for setting in settings]
+    run = [sys.executable, "-m", "ccflspice", "run", design, "--no-cache", "--level", level]
+    return cost_of([*run, *options], folder)
+
+
+def in_process(call: Callable[[], object]) -> float:
+    before = sum(os.times()[:4])
+    call()
+    return sum(os.times()[:4]) - before
+
+
+def running_slice(design: str, change: Callable[[Circuit], Circuit] = lambda same: same) -> str:
+    """A deck that is switching, with the lamp lit, from its first step; it has no ammeters."""
+    loaded = ccflspice.load_design(design)
+    envelope = ccflspice.run(loaded, level="envelope").waveforms
+    start = operating_point(plan(loaded, "envelope").build, envelope)
+    planned = plan(loaded, "switching", stop=SLICE)
+    deck = replace(planned.deck, circuit=change(planned.build.circuit))
+    return deck_text(warmed(deck, planned.transient, start))
+
+
+def ideally_driven(circuit: Circuit, closed_loop: Waveforms) -> Circuit:
+    """The controller's gate pins become the pulses that it made, and its other pins their means."""
+    chip = next(p for p in circuit if isinstance(p, Instance) and "FB" in p.subcircuit.pins)
+    stage = Circuit()
+    stage.lines = [line for line in circuit.lines if line is not chip]
+    inner = {node for part in chip.subcircuit for node in part.nodes}
+    for pin, node in zip(chip.subcircuit.pins, chip.nodes, strict=True):
+        others = [p for p in stage.lines if isinstance(p, Element) and node in p.nodes]
+        if node in (GROUND, "vin") or not others:
+            continue
+        trace = closed_loop.voltage(node)
+        if f"{pin.lower()}_level" in inner:
+            period, late = 1 / measure.frequency(trace), trace.after(SLICE / 2)
+            first = float(measure.cycle_starts(trace)[1] % period)
+            pulse = Pulse(0, measure.maximum(late), period, measure.duty(late), 100e-9, first)
+            stage.voltage_source(f"ideal_{pin}", f"ideal_{pin}", GROUND, pulse)
+            stage.resistor(f"ideal_{pin}", f"ideal_{pin}", node, 25)
+        else:
+            stage.voltage_source(f"held_{pin}", f"held_{pin}", GROUND, measure.mean(trace))
+            stage.resistor(f"held_{pin}", f"held_{pin}", node, 1e6)
+    return stage
+
+
+def envelope(design: str, folder: Path) -> Iterator[Row]:
+    switching = bare(running_slice(design), folder).cpu / SLICE
+    for scenario in ("startup", "open-lamp"):
+        stop = max(plan(ccflspice.load_design(design, scenario=scenario)).transient.stop, 1.0)
+        deck = ccflspice.netlist(
+            design, {"scenario.stop": stop}, scenario=scenario, level="envelope"
+        )
+        yield (
+            f"switching over envelope, {scenario}",
+            switching * stop / bare(deck, folder).cpu,
+            "≥ 1000",
+        )
+        whole = command(
+            folder, design, f"scenario={scenario}", f"scenario.stop={stop}", level="envelope"
+        )
+        yield f"simulated over wall time, {scenario}", stop / whole.wall, "aim ≥ 1"
+
+
+def warm(design: str, _: Path) -> Iterator[Row]:
+    cold, started_warm = (
+        in_process(lambda start=start: ccflspice.run(design, {"solver.start": start}, cache=False))
+        for start in ("cold", "warm")
+    )
+    yield "cold start, its delay skipped, over warm", cold / started_warm, ""
+
+    # From power-on it can take many minutes, so it is cut short once the answer is plain.
+    lit = ccflspice.run(design, scenario="startup", level="envelope").events
+    stop = next(event.time for event in lit if event.name == "regulation")
+
+    def from_power_on() -> None:
+        limits = {"level": "switching", "cache": False, "timeout": PATIENCE * started_warm}
+        with suppress(ccflspice.SimulatorError):
+            ccflspice.run(design, {"scenario.stop": stop}, scenario="startup", **limits)
+
+    slowest = max(cold, in_process(from_power_on))
+    yield "cold start over warm, at least", slowest / started_warm, "≥ 5"
+
+
+def controller(design: str, folder: Path) -> Iterator[Row]:
+    closed = bare(running_slice(design), folder)
+    waveforms = read_raw(folder / "out.raw")
+    deck = running_slice(design, lambda circuit: ideally_driven(circuit, waveforms))
+    yield "closed loop over power stage", closed.cpu / bare(deck, folder).cpu, "≤ 2, aim 1.3"
+
+
+def harness(design: str, folder: Path) -> Iterator[Row]:
+    def settings(stop: float) -> dict[str, object]:
+        return {"scenario": "line-step", "scenario.time": 1e-3, "scenario.stop": stop}
+
+    short, long = (
+        command(folder, design, *(f"{key}={value}" for key, value in settings(stop).items()))
+        for stop in (6e-3, 60e-3)
+    )
+    alone = bare(ccflspice.netlist(design, settings(6e-3)), folder)
+    yield "run over bare ngspice, 6 ms", short.cpu / alone.cpu, "≤ 1.15"
+    yield "60 ms over 6 ms", long.cpu / short.cpu, "about 10"
+    yield "memory for 60 ms, MB", long.megabytes, "< 1000"
+
+
+def main() -> None:
+    targets = {target.__name__: target for target in (envelope, warm, controller, harness)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("targets", nargs="*", default=list(targets))
+    parser.add_argument("--design", action="append", choices=list(built_in_designs()))
+    arguments = parser.parse_args()
+    for name in arguments.targets:
+        usual = ["ucc3973-royer"] if name == "harness" else built_in_designs()
+        for design in arguments.design or usual:
+            with tempfile.TemporaryDirectory() as folder:
+                for what, ratio, target in targets[name](design, Path(folder)):
+                    print(f"{design:20} {what:42} {ratio:9.2f}  {target}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,45 @@
+"""Regression baselines: a bench's own earlier output, to show what has moved since."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ccflspice.checks.baselines.comparison import compare
+from ccflspice.checks.baselines.snapshot import read_baseline, snapshot, write_baseline
+from ccflspice.checks.bench import Bench, built_in_benches
+from ccflspice.checks.outcome import BenchOutcome
+from ccflspice.errors import InputError
+
+
+def baseline_path(bench: Bench, folder: Path | None) -> Path:
+    """Beside the bench's file; for a built-in bench, in the current folder."""
+    beside = Path() if bench.path in built_in_benches().values() else bench.path.parent
+    return (folder or beside) / f"{bench.name}.baseline.json"
+
+
+def with_baseline(outcome: BenchOutcome, folder: Path | None, *, update: bool) -> BenchOutcome:
+    """Store the outcome as the baseline, or add the verdicts against the one that is there."""
+    path = baseline_path(outcome.bench, folder)
+    picture = path.with_name(f"{outcome.bench.name}.moved.png")
+    if outcome.errors:
+        return outcome
+    if update:
+        write_baseline(path, snapshot(outcome))
+        picture.unlink(missing_ok=True)
+        return replace(outcome, files=(path,))
+    if not path.exists():
+        if not outcome.verdicts:
+            raise InputError(
+                f"{outcome.bench.path} has no check that applies and no baseline, so it cannot "
+                "fail. Add [[checks]], or store a baseline with --update-baseline."
+            )
+        return outcome
+
+    verdicts, moved = compare(read_baseline(path), snapshot(outcome), outcome.bench.file.baseline)
+    if moved:
+        from ccflspice.checks.baselines.plot import plot_moved
+        from ccflspice.plots.drawing import save
+
+        save(plot_moved(outcome.bench.name, verdicts, moved), picture)
+    else:
+        picture.unlink(missing_ok=True)
+    return replace(outcome, verdicts=(*outcome.verdicts, *verdicts), files=(picture,) * bool(moved))

@@ -1,0 +1,95 @@
+"""Loop gain over input voltage and lamp current."""
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from ccflspice import measure
+from ccflspice.design.schema import Design
+from ccflspice.design_files import load_design
+from ccflspice.errors import InputError
+from ccflspice.quantities import format_quantity
+from ccflspice.runs.injection import UNITS
+from ccflspice.runs.run import run_design
+from ccflspice.settings import FORMAT
+from ccflspice.simulator import SimulatorOptions, in_parallel
+from ccflspice.topologies.inverter import inverter_for
+from ccflspice.waveforms import Trace
+
+_DIMMED = (0.5, 0.2)  # of the full current
+
+
+@dataclass(frozen=True)
+class LoopPoint:
+    """`gain` is None, and `notes` say why, where the inverter has no steady state."""
+
+    supply: float
+    current: float
+    gain: Trace | None
+    margins: dict[str, float | None]
+    notes: tuple[str, ...]
+
+    @property
+    def label(self) -> str:
+        return f"{format_quantity(self.supply, 'V', 3)}, {format_quantity(self.current, 'A', 2)}"
+
+
+@dataclass(frozen=True)
+class LoopSurvey:
+    design: Design
+    points: tuple[LoopPoint, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        points = [
+            {"supply": p.supply, "current": p.current, **p.margins, "notes": list(p.notes)}
+            for p in self.points
+        ]
+        return {"format": FORMAT, "design": self.design.name, "level": "envelope", "points": points}
+
+    def to_csv(self) -> str:
+        text = io.StringIO()
+        table = csv.writer(text, lineterminator="\n")
+        table.writerow(["supply (V)", "current (A)", "frequency (Hz)", "gain (dB)", "phase (deg)"])
+        for point in self.points:
+            if point.gain:
+                for row in zip(point.gain.time, *measure.bode(point.gain), strict=True):
+                    table.writerow(f"{value:.6g}" for value in (point.supply, point.current, *row))
+        return text.getvalue()
+
+
+def survey_loop(
+    design: Design,
+    options: SimulatorOptions,
+    supplies: Sequence[float] = (),
+    currents: Sequence[float] = (),
+    *,
+    resistive: bool = False,
+) -> LoopSurvey:
+    """By default at both ends of `limits.supply`, at full current and, if it dims, at less."""
+    inverter = inverter_for(design)
+    full, dims = inverter.programmed_current, "analog-dimming" in inverter.scenarios
+    if currents and not dims:
+        raise InputError(
+            f"{design.name} has no analog dimming, so its current cannot be chosen. "
+            "Change parts.r_sense instead."
+        )
+    supplies = supplies or design.limits.supply or [design.supply.voltage]
+    dimmed = [share * full for share in _DIMMED if dims and design.scenario.name == "steady"]
+
+    def measured(condition: tuple[float, float]) -> LoopPoint:
+        supply, current = condition
+        changes: dict[str, Any] = {"supply.voltage": supply, "loop.inject": "step"}
+        if abs(current / full - 1) > 0.02:
+            changes |= {"scenario.name": "analog-dimming", "scenario.current": current}
+        if resistive:
+            changes["lamp.resistance"] = design.lamp.rated_voltage / current
+        label = f"{design.name} {format_quantity(supply, 'V')} {format_quantity(current, 'A')}"
+        result = run_design(load_design(design, changes), "envelope", options, label)
+        margins = {name: result.measurements[name] for name in UNITS}
+        return LoopPoint(supply, current, result.loop_gain, margins, result.notes)
+
+    conditions = product(dict.fromkeys(supplies), currents or [full, *dimmed])
+    return LoopSurvey(design, tuple(in_parallel(measured, conditions, options)))
