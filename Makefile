@@ -5,7 +5,7 @@ INSTALLED := .venv/.installed
 .PHONY: help setup system-packages demo test quick lint export
 
 help:
-	@echo "make setup    install ngspice if it is missing, and ccflspice into .venv"
+	@echo "make setup    install ngspice and its library if they are missing, and ccflspice into .venv"
 	@echo "make demo     simulate the reference design and check it against its datasheet"
 	@echo "make test     run every test"
 	@echo "make quick    run the tests that are not marked slow"
@@ -17,6 +17,9 @@ setup: $(INSTALLED)
 system-packages:
 	@set -e; missing=; \
 	command -v "$${CCFLSPICE_NGSPICE:-ngspice}" >/dev/null || missing=" ngspice"; \
+	! command -v apt-get >/dev/null || test -n "$$NGSPICE_LIBRARY_PATH" \
+		|| $(PYTHON) -c "import ctypes; ctypes.CDLL('libngspice.so.0')" 2>/dev/null \
+		|| missing="$$missing libngspice0"; \
 	test -x $(BIN)/pip || $(PYTHON) -c "import ensurepip, venv" 2>/dev/null \
 		|| missing="$$missing python3-venv"; \
 	test -n "$$missing" || exit 0; \

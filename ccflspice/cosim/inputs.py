@@ -1,0 +1,124 @@
+"""The inputs that the user's code can drive, and the ways of wiring them into a circuit."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ccflspice.circuit.builder import GROUND, Circuit
+from ccflspice.circuit.elements import Element, Source
+from ccflspice.circuit.expression import Expr, Voltage, voltage
+from ccflspice.circuit.sources import Piecewise, Pulse
+from ccflspice.topologies.averaged import signal
+from ccflspice.topologies.common import LAMP
+from ccflspice.topologies.inverter import Inverter
+
+LOGIC = (0.0, 1.0)
+VOLTS = (-100.0, 100.0)
+HERTZ = (0.0, 1e6)
+_GATE_EDGE = 50e-9  # s: assumed, a small gate driver
+_GATE_RESISTANCE = 10.0  # Ω: likewise
+
+
+class Board(Circuit):
+    """A built circuit that is being rewired."""
+
+    def take_out(self, name: str) -> Element:
+        part = next(part for part in self if part.name.lower() == name.lower())
+        self.lines.remove(part)
+        self._names.remove(name.lower())
+        return part
+
+
+@dataclass(frozen=True)
+class Input:
+    """`connect` wires in the voltage that carries the value, and returns the value at rest.
+
+    Two inputs with `claims` in common work the same wire, so only one can be driven. `fit` has
+    the inverter build parts that its scenario would leave out.
+    """
+
+    limits: tuple[float, float]
+    connect: Callable[[Board, Voltage], float]
+    claims: tuple[str, ...] = ()
+    fit: Callable[[Any], None] = lambda _: None
+    edge: float = 1e-6
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """A topology's inputs with its chip in place, and at each level with the chip taken out."""
+
+    with_chip: Mapping[str, Input] = field(default_factory=dict)
+    switching: Mapping[str, Input] = field(default_factory=dict)
+    envelope: Mapping[str, Input] = field(default_factory=dict)
+
+
+def source(name: str, limits: tuple[float, float] = VOLTS, volts: float = 1.0) -> Input:
+    """Takes over the circuit's source `name`, at `volts` for each unit of the input."""
+
+    def connect(board: Board, value: Voltage) -> float:
+        old = board.take_out(name)
+        assert isinstance(old, Source)
+        # The source stays, at 0 V, because its current is a probe.
+        driven = f"{name[1:]}_driven"
+        board.ammeter(name[1:], old.nodes[0], driven)
+        board.voltage_gain(driven, (driven, old.nodes[1]), value.nodes, volts)
+        match old.waveform:
+            case Piecewise(corners):
+                return corners[0][1] / volts
+            case Pulse(idle):
+                return idle / volts
+        assert isinstance(old.waveform, int | float)
+        return old.waveform / volts
+
+    return Input(limits, connect, (name,))
+
+
+def command(name: str, volts: float = 1.0, **stimulus: Any) -> Input:
+    """A logic input, whose source the inverter builds only if its `stimulus` has a use for it."""
+
+    def fit(inverter: Inverter[Any]) -> None:
+        inverter.stimulus = replace(inverter.stimulus, **stimulus)
+
+    return replace(source(name, LOGIC, volts), fit=fit)
+
+
+def gate(pin: str, swing: Expr, idle: float = 0.0) -> Input:
+    """A logic input in place of one of the chip's output pins."""
+
+    def connect(board: Board, value: Voltage) -> float:
+        drive_gate(board, pin, value * swing)
+        return idle
+
+    return Input(LOGIC, connect, (pin,), edge=_GATE_EDGE)
+
+
+def drive_gate(board: Board, pin: str, volts: Expr) -> None:
+    signal(board, f"{pin}_driver", volts)
+    board.resistor(f"{pin}_driver", f"{pin}_driver", pin, _GATE_RESISTANCE)
+
+
+def _unplug(board: Board, unplugged: Voltage) -> float:
+    lamp = board.take_out(LAMP)
+    board.add(replace(lamp, nodes=("socket", lamp.nodes[1])))
+    control = (GROUND, unplugged.nodes[0])
+    board.switch("socket", lamp.nodes[0], "socket", control=control, threshold=-0.5)
+    return 0.0
+
+
+def _unplug_averaged(board: Board, unplugged: Voltage) -> float:
+    lamp = board.take_out(LAMP)
+    rms, peak, conductance = lamp.nodes
+    board.add(replace(lamp, nodes=("socket_rms", "socket_peak", "socket_microsiemens")))
+    signal(board, "socket_rms", (1 - unplugged) * voltage(rms))
+    signal(board, "socket_peak", (1 - unplugged) * voltage(peak))
+    signal(board, conductance, (1 - unplugged) * voltage("socket_microsiemens"))
+    return 0.0
+
+
+NEVER = Piecewise(((0.0, 0.0),))
+SHUTDOWN = command("Voff", shutdown=NEVER)
+EVERY_INVERTER = {
+    "switching": {"supply": source("Vin"), "unplugged": Input(LOGIC, _unplug)},
+    "envelope": {"supply": source("Vin"), "unplugged": Input(LOGIC, _unplug_averaged)},
+}

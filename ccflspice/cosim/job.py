@@ -1,0 +1,31 @@
+"""What the caller's process and the library's agree on."""
+
+from dataclasses import dataclass
+
+SAME_TIME = 1e-6  # of a sample period
+
+
+@dataclass(frozen=True)
+class Hold:
+    """An external source. It starts at `idle`, and takes `edge` seconds to reach a new value."""
+
+    source: str
+    idle: float
+    edge: float
+
+
+@dataclass(frozen=True)
+class Job:
+    """Sample `n` is at `n / sample_rate`, for `n` below `samples`.
+
+    At each, the host sends rows of time and `vectors`, one for each point accepted since the
+    sample before. The answer is a value for each of `holds`.
+    """
+
+    deck_file: str
+    raw_file: str
+    sample_rate: float
+    samples: int
+    vectors: tuple[str, ...]
+    holds: tuple[Hold, ...]
+    most_bytes: int

@@ -1,0 +1,107 @@
+"""A design's deck, rewired for the signals and inputs that the user's code has asked for."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from ccflspice.circuit.builder import GROUND
+from ccflspice.circuit.elements import Instance
+from ccflspice.circuit.expression import voltage
+from ccflspice.cosim.choice import chosen_inputs
+from ccflspice.cosim.inputs import Board, Input
+from ccflspice.cosim.job import SAME_TIME, Hold
+from ccflspice.cosim.readings import Sampler, readings, vectors_of
+from ccflspice.design.schema import Design
+from ccflspice.errors import InputError
+from ccflspice.quantities import parse_quantity
+from ccflspice.runs.decks import Plan, plan, refuse_if_too_long
+from ccflspice.topologies.inverter import inverter_for
+
+_EDGES_PER_SAMPLE = 10  # an input holds its value for at least nine tenths of the period
+_OPEN_PIN = 1e9  # Ω: gives the parts around a missing chip an operating point
+
+
+@dataclass(frozen=True)
+class Drive:
+    hold: Hold
+    limits: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """`plan`'s deck lacks the sources of `drives`, which stand on the nodes input_NAME."""
+
+    plan: Plan
+    sample_rate: float
+    samples: int
+    sampler: Sampler
+    drives: Mapping[str, Drive]
+
+
+def set_up(
+    design: Design,
+    level: str | None,
+    sample_rate: float | str,
+    reads: Sequence[str],
+    drives: Sequence[str],
+    replace_controller: bool,
+) -> Setup:
+    if design.loop.inject != "nothing":
+        raise InputError(f"{design.name}: loop gain cannot be co-simulated. Remove loop.inject.")
+    rate, planned = _rate(sample_rate), plan(design, level)
+    inverter, stop = planned.inverter, planned.transient.stop
+    transient = replace(planned.transient, max_step=min(planned.transient.max_step, 1 / rate))
+    refuse_if_too_long(
+        transient, planned.label, "Use the envelope level, or lower stop or sample_rate."
+    )
+
+    inputs = chosen_inputs(drives, inverter, planned.level, replace_controller)
+    board = _board(design, planned.level, inputs, replace_controller)
+    board.comment("Inputs")
+    driven = {}
+    for name, entry in inputs.items():
+        idle = entry.connect(board, voltage(f"input_{name}"))
+        edge = min(entry.edge, 1 / (_EDGES_PER_SAMPLE * rate))
+        driven[name] = Drive(Hold(f"Vinput_{name}", idle, edge), entry.limits)
+
+    vectors = {*vectors_of(board), *(f"v(input_{name})" for name in inputs)}
+    wanted = readings(reads, vectors, inverter.probes, planned.level)
+    sampler = Sampler(wanted, inverter.timing.carrier)
+    saved: list[str] = []
+    if planned.level == "switching":
+        saved += [v for probe in inverter.probes.values() for v in (probe.plus, probe.minus)]
+        saved += [*sampler.vectors, *(f"v(input_{name})" for name in inputs)]
+    deck = replace(
+        planned.deck,
+        circuit=board,
+        analysis=transient,
+        saved=tuple(v for v in dict.fromkeys(saved) if v in vectors and v != f"v({GROUND})"),
+    )
+    # Whatever the scenario says, the user's code may leave no steady state.
+    inverter.stimulus = replace(inverter.stimulus, steady=False)
+    samples = math.ceil(stop * rate - SAME_TIME)
+    return Setup(replace(planned, deck=deck, transient=transient), rate, samples, sampler, driven)
+
+
+def _rate(typed: float | str) -> float:
+    try:
+        rate = float(parse_quantity(typed, "Hz"))
+    except InputError as error:
+        raise InputError(f"sample_rate: {error}") from None
+    if rate <= 0:
+        raise InputError(f"sample_rate: {typed} is impossible. Give more than 0 Hz.")
+    return rate
+
+
+def _board(design: Design, level: str, inputs: Mapping[str, Input], replaced: bool) -> Board:
+    inverter, board = inverter_for(design), Board()
+    for entry in inputs.values():
+        entry.fit(inverter)
+    board.extend((inverter.switching() if level == "switching" else inverter.envelope()).circuit)
+    if replaced:
+        placed = (part for part in board if isinstance(part, Instance))
+        chip = next(p for p in placed if p.subcircuit.name.startswith(design.controller.part))
+        board.comment(f"The {design.controller.part} is taken out")
+        for node in sorted(set(board.take_out(chip.name).nodes) - {GROUND}):
+            board.resistor(f"open_pin_{node}", node, GROUND, _OPEN_PIN)
+    return board

@@ -1,0 +1,1 @@
+"""Each topology's inputs: a module here defines `WIRING`, by class of inverter."""
