@@ -1,18 +1,129 @@
-"""The generated folders: model libraries and reference netlists."""
+"""What is handed to other simulators: decks, schematics, and the generated folders."""
 
+import hashlib
 from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 
+from ccflspice.circuit.builder import Subcircuit
+from ccflspice.circuit.deck import Deck
+from ccflspice.circuit.elements import Instance
+from ccflspice.circuit.expression import number
 from ccflspice.circuit.netlist import DIALECTS, deck_text, library_text
 from ccflspice.design_files import built_in_designs, load_design
+from ccflspice.errors import InputError
+from ccflspice.files import read_text, write_text
 from ccflspice.models.catalog import models
-from ccflspice.runs.decks import plan
+from ccflspice.quantities import format_quantity
+from ccflspice.runs.decks import Plan, plan
+from ccflspice.runs.levels import level_for
+from ccflspice.schematics.asc import schematic_text
+from ccflspice.schematics.asy import symbol_text
+from ccflspice.schematics.layouts import lay_out
+
+_TIMED_CYCLES = 5
 
 
 def exported_files() -> Iterator[tuple[str, str]]:
     """Each file's relative path and text."""
-    for name, build in models().items():
-        yield f"behavioral_models/{name.lower()}.lib", library_text(build())
+    files = {}
+    for build in models().values():
+        files |= _inside("behavioral_models", _model_files(build()))
     for name in built_in_designs():
-        deck = plan(load_design(name), "switching").deck
-        for dialect, rules in DIALECTS.items():
-            yield f"netlists/{dialect}/{name}.cir", deck_text(deck, rules)
+        planned = plan(load_design(name), "switching")
+        for dialect in DIALECTS:
+            files[f"netlists/{dialect}/{name}.cir"] = netlist_for(planned, dialect)
+        files[f"netlists/ltspice/{name}.asc"] = schematic_for(planned)
+        files |= _inside("netlists/ltspice", companions(planned))
+    yield from files.items()
+
+
+def netlist_for(planned: Plan, dialect: str) -> str:
+    """A deck for LTspice measures its own headline figures, since we never see its waveforms."""
+    return deck_text(
+        _measured(planned) if dialect == "ltspice" else planned.deck, DIALECTS[dialect]
+    )
+
+
+def schematic_for(planned: Plan) -> str:
+    """The text of an `.asc` file, which needs its `companions` beside it."""
+    if planned.level != "switching":
+        raise InputError(
+            f"The {planned.level} level is formulas, not parts, so it has no schematic. "
+            "Write a .cir file, or use --level switching."
+        )
+    symbols = {model.name: _file_stem(model) for model in _models_in(planned)}
+    return schematic_text(lay_out(planned), _measured(planned), symbols)
+
+
+def companions(planned: Plan) -> dict[str, str]:
+    """The symbols and libraries that a schematic uses, by file name."""
+    return {k: text for model in _models_in(planned) for k, text in _model_files(model).items()}
+
+
+def write_schematic(planned: Plan, path: Path) -> list[Path]:
+    """Write the schematic and its companions, unless one would replace a different file."""
+    schematic = schematic_for(planned)
+    beside = {path.with_name(name): text for name, text in companions(planned).items()}
+    for companion, text in beside.items():
+        if companion.exists() and read_text(companion).splitlines() != text.splitlines():
+            raise InputError(
+                f"{companion} is not the file that this schematic needs: it was edited, or comes "
+                "from another version. Move or delete it, or write to another folder."
+            )
+    files = {path: schematic} | beside
+    for file, text in files.items():
+        write_text(file, text)
+    return list(files)
+
+
+def patience_needed(planned: Plan) -> list[str]:
+    """A warning if `run` itself would not simulate this scenario edge by edge."""
+    if level_for(planned.inverter, None) == planned.level:
+        return []
+    return [
+        f"{planned.label} lasts {format_quantity(planned.transient.stop, 's', 2)}, which takes "
+        "many minutes edge by edge. A .cir file with --level envelope takes seconds."
+    ]
+
+
+def _measured(planned: Plan) -> Deck:
+    """The figures that `run` leads with, under the same names and over the end of the run."""
+    if planned.level != "switching":
+        return planned.deck
+    stop = planned.transient.stop
+    start = number(max(stop - planned.inverter.stimulus.window, 0))
+    window = f"FROM {start} TO {number(stop)}"
+    rising = f"V(lamp_p) VAL=0 TD={start} RISE="
+    formulas = {
+        "lamp_current": f"RMS I(Vlamp) {window}",
+        "lamp_voltage": f"RMS V(lamp_p)-V(lamp_n) {window}",
+        "lamp_power": f"AVG (V(lamp_p)-V(lamp_n))*I(Vlamp) {window}",
+        "input_power": f"AVG -V(vin)*I(Vin) {window}",
+        "efficiency": "PARAM lamp_power/input_power",
+        "timed_cycles": f"TRIG {rising}1 TARG {rising}{_TIMED_CYCLES + 1}",
+        "frequency": f"PARAM {_TIMED_CYCLES}/timed_cycles",
+    }
+    lines = tuple(f"TRAN {name} {formula}" for name, formula in formulas.items())
+    return replace(planned.deck, measurements=lines)
+
+
+def _models_in(planned: Plan) -> list[Subcircuit]:
+    return [part.subcircuit for part in planned.build.circuit if isinstance(part, Instance)]
+
+
+def _model_files(model: Subcircuit) -> dict[str, str]:
+    stem = _file_stem(model)
+    return {f"{stem}.lib": library_text(model), f"{stem}.asy": symbol_text(model, f"{stem}.lib")}
+
+
+def _file_stem(model: Subcircuit) -> str:
+    """A variant, such as a lamp with a measured curve, must not take the stock model's place."""
+    stem, text = model.name.lower(), library_text(model)
+    if model.name in models() and text == library_text(models()[model.name]()):
+        return stem
+    return f"{stem}_{hashlib.sha256(text.encode()).hexdigest()[:8]}"
+
+
+def _inside(folder: str, files: dict[str, str]) -> dict[str, str]:
+    return {f"{folder}/{name}": text for name, text in files.items()}

@@ -29,6 +29,7 @@ class FrequencySweep:
 class Deck:
     """`saved` names vectors as ngspice does, `v(xu1.ramp)`; none at all saves everything.
 
+    `measurements` are what follows `.meas`, for a simulator whose waveforms we never see.
     `foreign` is netlist text that somebody else wrote, and `libraries` the subcircuits it uses.
     """
 
@@ -41,3 +42,4 @@ class Deck:
     options: Mapping[str, float] = field(default_factory=dict)
     foreign: str = ""
     libraries: tuple[Subcircuit, ...] = ()
+    measurements: tuple[str, ...] = ()

@@ -37,13 +37,13 @@ PORTABLE = DIALECTS["ngspice"]
 
 def deck_text(deck: Deck, dialect: Dialect = PORTABLE) -> str:
     """A deck that runs as it is, with every model inside it."""
-    lines = [f"* {_plain(deck.title)}"]
+    lines = [f"* {plain(deck.title)}"]
     for note in deck.notes:
         lines += _comment(note)
     lines += _body(deck.circuit, dialect)
     if deck.foreign:
         lines += ["", deck.foreign.rstrip()]
-    lines += ["", *_commands(deck, dialect)]
+    lines += ["", *commands(deck, dialect)]
     for subcircuit in _unique([*_subcircuits(deck.circuit), *deck.libraries]):
         lines += ["", *_definition(subcircuit, dialect)]
     return "\n".join([*lines, ".end", ""])
@@ -76,6 +76,15 @@ def element_value(element: elements.Element) -> str:
     raise TypeError(f"{element.name} has no netlist form")
 
 
+def model_cards(circuit: Circuit) -> Iterator[str]:
+    """The `.model` lines of a circuit's devices, each under its origin."""
+    cards = {part.card.name: part.card for part in circuit if isinstance(part, elements.Device)}
+    for card in cards.values():
+        yield from _comment(card.origin)
+        values = " ".join([*card.flags, _assignments(card.values)])
+        yield from _continued(f".model {card.name} {card.kind}({values})")
+
+
 def _body(circuit: Circuit, dialect: Dialect) -> Iterator[str]:
     derived: dict[str, str] = {}
     for line in circuit.lines:
@@ -86,13 +95,8 @@ def _body(circuit: Circuit, dialect: Dialect) -> Iterator[str]:
         else:
             suffix = dialect.inductor_suffix if isinstance(line, elements.Inductor) else ""
             yield from _continued(" ".join([line.name, *line.nodes, element_value(line) + suffix]))
-    cards = {part.card.name: part.card for part in circuit if isinstance(part, elements.Device)}
-    if cards:
-        yield ""
-    for card in cards.values():
-        yield from _comment(card.origin)
-        values = " ".join([*card.flags, _assignments(card.values)])
-        yield from _continued(f".model {card.name} {card.kind}({values})")
+    if cards := list(model_cards(circuit)):
+        yield from ["", *cards]
 
 
 def _behavioural(source: elements.Behavioural, derived: dict[str, str]) -> list[str]:
@@ -135,7 +139,8 @@ def _describe(parameter: Parameter) -> str:
     return f"{shown} {unit}".rstrip() + f" ({parameter.basis}): {parameter.origin}"
 
 
-def _commands(deck: Deck, dialect: Dialect) -> Iterator[str]:
+def commands(deck: Deck, dialect: Dialect) -> Iterator[str]:
+    """The lines that say what to do to the circuit."""
     options = [*dialect.options, *(f"{name}={value:g}" for name, value in deck.options.items())]
     match deck.analysis:
         case Transient(stop, max_step, method, skip_operating_point):
@@ -152,6 +157,7 @@ def _commands(deck: Deck, dialect: Dialect) -> Iterator[str]:
         saved = " ".join(deck.saved).replace(".", dialect.hierarchy_separator)
         yield from _continued(f".save {saved}")
     yield analysis
+    yield from (f".meas {measurement}" for measurement in deck.measurements)
 
 
 def _waveform(waveform: Waveform) -> str:
@@ -193,10 +199,10 @@ def _continued(line: str) -> list[str]:
 def _comment(text: str, hanging: int = 0) -> list[str]:
     """The space after the star matters: ngspice runs a line that starts with `*#`."""
     later = "* " + " " * hanging
-    return textwrap.wrap(_plain(text), _WIDTH, initial_indent="* ", subsequent_indent=later)
+    return textwrap.wrap(plain(text), _WIDTH, initial_indent="* ", subsequent_indent=later)
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """One line of printable ASCII, whoever wrote the text."""
     decomposed = unicodedata.normalize("NFKD", text.translate(_SPELLED_OUT))
     letters = (letter for letter in decomposed if not unicodedata.combining(letter))

@@ -8,38 +8,55 @@ import click
 from ccflspice import api
 from ccflspice.cli import options
 from ccflspice.cli.output import print_json, print_warnings
+from ccflspice.errors import InputError
 from ccflspice.files import write_text
 
 
 @click.command()
 @click.argument("design")
 @click.option(
-    "--dialect", type=click.Choice(["ngspice", "ltspice"], case_sensitive=False), default="ngspice"
+    "--dialect",
+    type=click.Choice(["ngspice", "ltspice"], case_sensitive=False),
+    help="By default ngspice, or ltspice for a .asc file.",
 )
 @click.option("-o", "--output", type=Path, metavar="FILE", help="Write here, not to the screen.")
 @options.design_options
 @options.as_json
 def netlist(
     design: str,
-    dialect: str,
+    dialect: str | None,
     output: Path | None,
     scenario: str | None,
     overrides: dict[str, Any],
     level: str | None,
     as_json: bool,
 ) -> None:
-    """Write the deck for DESIGN, a built-in name or a TOML file."""
-    from ccflspice.circuit.netlist import DIALECTS, deck_text
+    """Write the deck for DESIGN, a built-in name or a TOML file.
+
+    A FILE that ends in .asc is an LTspice schematic, and gets its symbols and libraries beside it.
+    """
+    from ccflspice import exporting
     from ccflspice.runs.decks import plan
     from ccflspice.settings import FORMAT
 
+    schematic = output if output and output.suffix.lower() == ".asc" else None
+    dialect = dialect or ("ltspice" if schematic else "ngspice")
+    if schematic and dialect != "ltspice":
+        raise InputError(
+            f"{schematic} would be an LTspice schematic, which {dialect} cannot read. "
+            "Use --dialect ltspice, or write a .cir file."
+        )
     planned = plan(api.load_design(design, overrides, scenario=scenario), level or "switching")
     print_warnings(planned.warnings)
-    text = deck_text(planned.deck, DIALECTS[dialect])
-    if output:
+    text, files = exporting.netlist_for(planned, dialect), [output] if output else []
+    if schematic:
+        files = exporting.write_schematic(planned, schematic)
+        print_warnings(exporting.patience_needed(planned))
+    elif output:
         write_text(output, text)
     if as_json:
-        print_json({"format": FORMAT, "level": planned.level, "dialect": dialect, "netlist": text})
+        about = {"format": FORMAT, "level": planned.level, "dialect": dialect}
+        print_json(about | {"netlist": text, "files": [str(file) for file in files]})
     elif not output:
         click.echo(text, nl=False)
 

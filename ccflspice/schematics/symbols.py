@@ -1,0 +1,119 @@
+"""Where each part's pins are, in steps of LTspice's grid, with y downwards."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from ccflspice.circuit.builder import Subcircuit
+from ccflspice.circuit.elements import Device, Element, Instance
+
+Point = tuple[int, int]
+Spot = tuple[float, float]
+"""A place for text or artwork, which need not be on the grid."""
+
+# M90 and M270 are left out: descriptions of the format disagree on whether they mirror first.
+Orientation = Literal["R0", "R90", "R180", "R270", "M0", "M180"]
+AXES: Mapping[Orientation, tuple[Point, Point]] = {
+    "R0": ((1, 0), (0, 1)),
+    "R90": ((0, 1), (-1, 0)),
+    "R180": ((-1, 0), (0, -1)),
+    "R270": ((0, -1), (1, 0)),
+    "M0": ((-1, 0), (0, 1)),
+    "M180": ((1, 0), (0, -1)),
+}
+"""Where each orientation points a symbol's own x and y axes."""
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """`pins` are in netlist order; `body` is two opposite corners of what is drawn."""
+
+    name: str
+    pins: tuple[Point, ...]
+    body: tuple[Point, Point]
+
+
+_LONG = (((1, 1), (1, 6)), ((0, 1), (2, 6)))
+_SHORT = (((1, 0), (1, 4)), ((0, 0), (2, 4)))
+_STOCK = {
+    **{name: Symbol(name, *_LONG) for name in ("res", "ind", "ind2")},
+    **{name: Symbol(name, *_SHORT) for name in ("cap", "diode", "zener", "schottky")},
+    **{name: Symbol(name, ((4, 0), (0, 3), (4, 6)), ((0, 0), (4, 6))) for name in ("npn", "pnp")},
+    **{name: Symbol(name, ((3, 0), (0, 5), (3, 6)), ((0, 0), (4, 6))) for name in ("nmos", "pmos")},
+    "voltage": Symbol("voltage", ((0, 1), (0, 6)), ((-2, 1), (2, 6))),
+    "sw": Symbol("sw", ((0, 1), (0, 6), (-3, 5), (-3, 2)), ((-3, 1), (2, 6))),
+}
+_BY_LETTER = {"R": "res", "C": "cap", "L": "ind", "V": "voltage", "S": "sw"}
+
+# Width, height and pins of our own models, arranged by function so that few wires cross.
+# fmt: off
+_BLOCKS: tuple[tuple[Point, Mapping[str, Point]], ...] = (
+    ((4, 10), {"A": (2, 0), "B": (2, 10)}),
+    ((12, 8), {"IN1": (0, 2), "IN2": (0, 6), "OUT": (12, 2), "RET": (12, 6)}),
+    ((16, 20), {
+        "VDD": (3, 0), "VBAT": (8, 0), "BUCK": (13, 0), "MODE": (0, 10), "VSS": (8, 20),
+        "OUT": (16, 5), "COMP": (16, 12), "FB": (16, 18),
+    }),
+    ((16, 26), {
+        "VDD": (8, 0), "OSC": (0, 4), "COMP": (0, 13), "FB": (0, 22), "VSS": (8, 26),
+        "OUTP": (16, 3), "OUTN": (16, 15), "OPEN_SD": (16, 23),
+    }),
+    ((20, 61), {
+        "VDDA": (10, 0), "GNDA": (7, 61), "PGND": (13, 61),
+        "ENA": (0, 3), "LCT": (0, 17), "SST": (0, 23), "CTIMR": (0, 29), "REF": (0, 35),
+        "CT": (0, 41), "RT1": (0, 45), "RT": (0, 52), "DIM": (0, 58),
+        "PDR_A": (20, 4), "NDR_B": (20, 7), "PDR_C": (20, 10), "NDR_D": (20, 13),
+        "OVP": (20, 22), "CMP": (20, 35), "FB": (20, 42), "LPWM": (20, 49),
+    }),
+)
+# fmt: on
+_PACKAGE_WIDTH, _PACKAGE_PITCH = 16, 3
+
+
+def symbol_for(part: Element, *, coupled: bool = False) -> Symbol:
+    if isinstance(part, Instance):
+        return block(part.subcircuit)
+    if coupled:
+        return _STOCK["ind2"]
+    if isinstance(part, Device) and part.name[0] != "S":
+        return _STOCK[_semiconductor(part)]
+    return _STOCK[_BY_LETTER[part.name[0]]]
+
+
+def block(model: Subcircuit) -> Symbol:
+    """A model that has no arrangement of its own is drawn as its dual-in-line package."""
+    arranged = (entry for entry in _BLOCKS if set(entry[1]) == set(model.pins))
+    size, pins = next(arranged, None) or _package(model.pins)
+    return Symbol(model.name.lower(), tuple(pins[name] for name in model.pins), ((0, 0), size))
+
+
+def is_tube(symbol: Symbol) -> bool:
+    """A block with two pins is a lamp, and is drawn as one."""
+    return symbol.name not in _STOCK and len(symbol.pins) == 2
+
+
+def edge_of(symbol: Symbol, pin: Point) -> Literal["left", "right", "top", "bottom"]:
+    _, (width, _) = symbol.body
+    if pin[0] in (0, width):
+        return "right" if pin[0] else "left"
+    return "bottom" if pin[1] else "top"
+
+
+def turned(point: Point, orientation: Orientation) -> Point:
+    across, down = AXES[orientation]
+    return point[0] * across[0] + point[1] * down[0], point[0] * across[1] + point[1] * down[1]
+
+
+def _semiconductor(part: Device) -> str:
+    card = part.card
+    if card.kind == "VDMOS":
+        return "pmos" if "pchan" in map(str.lower, card.flags) else "nmos"
+    if card.kind == "D":
+        return next((kind for kind in ("zener", "schottky") if kind in card.name.lower()), "diode")
+    return card.kind.lower()
+
+
+def _package(names: tuple[str, ...]) -> tuple[Point, Mapping[str, Point]]:
+    rows = [_PACKAGE_PITCH * (row + 1) for row in range((len(names) + 1) // 2)]
+    places = [(0, y) for y in rows] + [(_PACKAGE_WIDTH, y) for y in reversed(rows)]
+    return (_PACKAGE_WIDTH, rows[-1] + _PACKAGE_PITCH), dict(zip(names, places, strict=False))
