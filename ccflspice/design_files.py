@@ -9,7 +9,7 @@ from ccflspice.design.overrides import parameter_values
 from ccflspice.design.schema import Design
 from ccflspice.discovery import shipped_files
 from ccflspice.errors import InputError, suggest
-from ccflspice.models.catalog import model
+from ccflspice.models.catalog import shared_model
 from ccflspice.settings import Setting, Settings, flatten, nest, read_toml, validated
 from ccflspice.topologies.inverter import Inverter, topology_for
 
@@ -46,12 +46,18 @@ def changed_design(source: DesignSource, *changes: Settings, folder: Path = Path
     else:
         path = _locate(os.fspath(source), folder)
         name, layers = path.stem, _layers(path, ())
-    layers += [_spelled_out(layer) for layer in changes]
+    return design_from_settings(name, *layers, *changes)
 
+
+def design_from_settings(name: str, *changes: Settings) -> Design:
+    """Reads no file: the first layer must be whole, as a design's own `settings` are."""
+    layers: list[Settings] = [_spelled_out(layer) for layer in changes]
     topology = _topology(layers, name)
     settings: dict[str, Setting] = {}
     for layer in layers:
-        settings |= _with_presets(layer, topology.design_type)
+        for key, setting in _with_presets(layer, topology.design_type).items():
+            settings.pop(key, None)  # kept in order of change, so an error can blame the latest
+            settings[key] = setting
     design = _validated(topology, settings, name)
     design._name, design._settings = name, settings
     return design
@@ -135,7 +141,7 @@ def _with_presets(layer: Settings, design_type: type[Design]) -> Settings:
 def _validated(topology: type[Inverter[Any]], settings: Settings, name: str) -> Design:
     part = _part([settings])
     others = {key: setting for key, setting in settings.items() if key != _PART}
-    values = parameter_values(model(part), others, "controller")
+    values = parameter_values(shared_model(part), others, "controller")
     tables = nest(others) | {"controller": {"part": part, "values": values}}
     design = validated(topology.design_type, tables, name, settings)
     if design.scenario.name not in topology.scenarios:

@@ -100,7 +100,8 @@ def _leaves(table: Mapping[str, Any], place: str, prefix: str) -> Iterator[tuple
 def _explain(schema: type[BaseModel], problem: ErrorDetails, place: str, settings: Settings) -> str:
     location = problem["loc"]
     key = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in location).lstrip(".")
-    places = [s.place for name, s in settings.items() if f"{name}.".startswith(f"{key}.")]
+    within = ".".join(step for step in location if isinstance(step, str))
+    places = [s.place for name, s in settings.items() if f"{name}.".startswith(f"{within}.")]
     where = f"{places[-1] if places else place}: {key}{': ' if key else ''}"
     match problem["type"]:
         case "extra_forbidden":

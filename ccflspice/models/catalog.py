@@ -19,3 +19,9 @@ def model(name: str) -> Subcircuit:
     if name.upper() not in models():
         raise InputError(f"There is no model '{name}'. {suggest(name, models())}")
     return models()[name.upper()]()
+
+
+@cache
+def shared_model(name: str) -> Subcircuit:
+    """Built only once, for looking up pins and parameters. To change a model, use `model`."""
+    return model(name)

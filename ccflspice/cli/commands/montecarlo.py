@@ -1,0 +1,30 @@
+"""`ccflspice montecarlo`"""
+
+from typing import Any
+
+import click
+
+from ccflspice.cli import studies
+
+
+@click.command(context_settings={"show_default": True})
+@click.option("--runs", type=int, default=200, metavar="N", help="How many units to draw.")
+@click.option("--seed", type=int, default=1, metavar="S", help="Which ones.")
+@click.option(
+    "--distribution",
+    type=click.Choice(["normal", "uniform"], case_sensitive=False),
+    default="normal",
+    help="Of a part within its tolerance.",
+)
+@studies.tolerance_options
+@studies.study_options
+def montecarlo(**given: Any) -> None:
+    """Estimate DESIGN's yield from random parts, controllers, lamps and supplies."""
+    from ccflspice.studies.montecarlo import montecarlo
+
+    selection = studies.selection(given)
+    draws = {name: given[name] for name in ("runs", "seed", "distribution")}
+    studies.conduct(lambda design, options: montecarlo(design, selection, options, **draws), given)
+
+
+COMMAND = montecarlo

@@ -1,0 +1,20 @@
+"""`ccflspice sweep`"""
+
+from typing import Any
+
+import click
+
+from ccflspice.cli import studies
+
+
+@click.command()
+@studies.vary("KEY[=VALUES]", "18p,22p,27p or 10..22, 10..22:13, 1n..1u:7:log; or its own range.")
+@studies.study_options
+def sweep(**given: Any) -> None:
+    """Run DESIGN at every combination of some keys' values; by default, over its input range."""
+    from ccflspice.studies.sweep import sweep
+
+    studies.conduct(lambda design, options: sweep(design, given["vary"], options), given)
+
+
+COMMAND = sweep

@@ -1,0 +1,119 @@
+"""The options and the ending that `sweep`, `corners` and `montecarlo` share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ccflspice import api
+from ccflspice.cli import options
+from ccflspice.cli.output import print_heading, print_json, print_table, print_warnings, progress
+from ccflspice.errors import InputError, SimulatorError
+from ccflspice.files import make_folder
+
+if TYPE_CHECKING:
+    from ccflspice.design.schema import Design
+    from ccflspice.studies.factors import Selection
+    from ccflspice.studies.runner import StudyOptions
+    from ccflspice.studies.study import Study
+
+
+def vary(metavar: str, help: str) -> Callable[[options.Command], options.Command]:
+    def gather(_: click.Context, __: click.Parameter, typed: tuple[str, ...]) -> dict[str, str]:
+        pairs = [entry.partition("=") for entry in typed]
+        gathered = {key.strip().lower(): values.strip() for key, _, values in pairs}
+        if len(gathered) < len(pairs) or "" in gathered:
+            raise InputError(f"--vary: write {metavar}, and give each key once.")
+        return gathered
+
+    return click.option("--vary", metavar=metavar, multiple=True, callback=gather, help=help)
+
+
+def tolerance_options(command: options.Command) -> options.Command:
+    for option in (
+        click.option("--stated-only", is_flag=True, help="Assume no tolerance or range."),
+        click.option("--hold", metavar="KEY", multiple=True, help="Keep a key, table or * fixed."),
+        click.option(
+            "--only", metavar="KEY", multiple=True, help="Vary just this key, table or *."
+        ),
+        vary("KEY=RANGE", "A tolerance or a range: parts.c_res=10%, lamp.temperature=0..50."),
+    ):
+        command = option(command)
+    return command
+
+
+def study_options(command: options.Command) -> options.Command:
+    for option in (
+        options.as_json,
+        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+        options.simulator_options,
+        options.design_options,
+        click.option(
+            "--min-yield",
+            type=options.InUnits("%"),
+            metavar="SHARE",
+            help="Exit with 1 if fewer runs pass, such as 99%.",
+        ),
+        click.option(
+            "--confirm",
+            type=click.IntRange(min=0),
+            default=0,
+            metavar="N",
+            help="Repeat the N worst runs at the switching level.",
+        ),
+        click.option(
+            "-o", "--output", type=Path, metavar="DIR", help="Write CSV, JSON, plot and worst case."
+        ),
+        click.argument("design"),
+    ):
+        command = option(command)
+    return command
+
+
+def selection(given: dict[str, Any]) -> "Selection":
+    from ccflspice.studies.factors import Selection
+
+    assume = not given["stated_only"]
+    return Selection(vary=given["vary"], only=given["only"], hold=given["hold"], assume=assume)
+
+
+def conduct(study_of: Callable[["Design", "StudyOptions"], "Study"], given: dict[str, Any]) -> None:
+    """Carry out a study with the options `given`, show it, and exit with its status."""
+    from ccflspice.cli.study_tables import print_study
+    from ccflspice.simulator import SimulatorOptions
+    from ccflspice.studies.runner import StudyOptions
+
+    output, least = given["output"], given["min_yield"]
+    if least is not None and not 0 <= least <= 1:
+        raise InputError(f"--min-yield: {least:g} is impossible. Give a share, such as 99%.")
+    design = api.load_design(given["design"], given["overrides"], scenario=given["scenario"])
+    if output:
+        make_folder(output)  # before the runs, not after them
+    with progress() as report:
+        shared = {name: given[name] for name in ("jobs", "timeout", "cache")}
+        chosen = StudyOptions(
+            level=given["level"] or "envelope",
+            confirm=given["confirm"],
+            scheduler=given["scheduler"],
+            simulator=SimulatorOptions(progress=report, **shared),
+        )
+        study = study_of(design, chosen)
+    if study.nominal and study.nominal.violations:
+        missed = ", ".join(study.nominal.violations)
+        print_warnings([f"The nominal design already fails: {missed}. Do its [limits] suit it?"])
+    written = study.save(output) if output else []
+    if given["as_json"]:
+        print_json(study.to_dict())
+    else:
+        print_study(study)
+        if written:
+            print_heading("Files")
+            print_table([str(path)] for path in written)
+        else:
+            click.echo("Add -o DIR for the worst case as a design file, every run, and a plot.")
+    if not study.worst:
+        raise SimulatorError(f"No run could be simulated. The first: {study.runs[0].outcome.error}")
+    is_refuted = any(run.verdict != "pass" for run in study.confirmed)
+    if least is not None and (study.yield_ < least or (least == 1 and is_refuted)):
+        click.get_current_context().exit(1)

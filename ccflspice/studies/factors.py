@@ -1,0 +1,118 @@
+"""What varies in a tolerance study, and how far."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+
+from ccflspice.design.schema import Design
+from ccflspice.errors import InputError, suggest
+from ccflspice.studies.assumptions import CONDITIONS, assumed_tolerance
+from ccflspice.studies.keys import VARY, Number, numbers, parsed, rounded, values_for
+
+SUPPLY = "supply.voltage"
+
+
+@dataclass(frozen=True)
+class Factor:
+    """`basis` is stated, datasheet or assumed. A `flat` one is equally likely anywhere in range."""
+
+    key: str
+    unit: str
+    nominal: float
+    low: float
+    high: float
+    basis: str
+    origin: str
+    flat: bool = False
+
+    @property
+    def is_condition(self) -> bool:
+        """Something that every unit meets, rather than something that it is built with."""
+        return self.key == SUPPLY or self.key in CONDITIONS
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """`vary` gives keys a range or a tolerance; `only` and `hold` are keys or patterns."""
+
+    vary: Mapping[str, str] = field(default_factory=dict)
+    only: Sequence[str] = ()
+    hold: Sequence[str] = ()
+    assume: bool = True
+
+
+def factors_of(design: Design, selection: Selection) -> tuple[Factor, ...]:
+    known = numbers(design)
+    found = {key: f for key, number in known.items() if (f := usual_factor(design, key, number))}
+    kept = {key for key in found if selection.assume or found[key].basis != "assumed"}
+    asked = {key.lower(): typed for key, typed in selection.vary.items()}
+    found |= {key: _asked_for(design, key, typed, known) for key, typed in asked.items()}
+    if selection.only:
+        kept &= _matching("--only", selection.only, list(found))
+    kept = (kept | set(asked)) - _matching("--hold", selection.hold, list(known))
+    factors = tuple(f for key, f in found.items() if key in kept and f.low < f.high)
+    if not factors:
+        raise InputError(
+            f'Nothing in {design.name} varies. Give a part a tolerance, as in "22 pF ±5%", '
+            f"or use {VARY} parts.c_ballast=5%."
+        )
+    return factors
+
+
+def usual_factor(design: Design, key: str, number: Number) -> Factor | None:
+    """The design's own tolerance, else the datasheet's limits, else an assumption."""
+    if number.value is None:
+        return None
+    nominal, setting = float(number.value), design.settings.get(key)
+    fixed = Factor(key, number.unit, nominal, nominal, nominal, "stated", "the design")
+    if (tolerance := getattr(number.value, "tolerance", None)) is not None:
+        return _within(fixed, tolerance)
+    if key == SUPPLY and design.limits.supply and design.settings[key].place != "--set":
+        low, high = design.limits.supply
+        return replace(fixed, low=low, high=high, origin="limits.supply", flat=True)
+    if (row := number.parameter) is not None and not setting:
+        low, high = (nominal if end is None else end for end in (row.minimum, row.maximum))
+        return replace(fixed, low=low, high=high, basis="datasheet", origin=row.origin)
+    if key in CONDITIONS and not setting:
+        low, high, why = CONDITIONS[key]
+        return replace(fixed, low=low, high=high, basis="assumed", origin=why, flat=True)
+    is_replaced = key == "lamp.voltage" and design.lamp.points
+    if not is_replaced and (assumed := assumed_tolerance(key, nominal, number.unit)):
+        return _within(replace(fixed, basis="assumed", origin=assumed[1]), assumed[0])
+    return None
+
+
+def _within(factor: Factor, tolerance: float) -> Factor:
+    low, high = sorted(rounded(factor.nominal * (1 + side * tolerance)) for side in (-1, 1))
+    return replace(factor, low=low, high=high)
+
+
+def _asked_for(design: Design, key: str, typed: str, known: Mapping[str, Number]) -> Factor:
+    if key not in known:
+        raise InputError(f"{VARY}: {key} is not a number of {design.name}. {suggest(key, known)}")
+    number = known[key]
+    if ".." in typed and ":" not in typed:
+        ends = [float(value) for value in values_for(design, key, f"{typed}:2")]
+        nominal = sum(ends) / len(ends) if number.value is None else float(number.value)
+        return Factor(key, number.unit, nominal, min(ends), max(ends), "stated", VARY, flat=True)
+    share = typed.strip().removeprefix("±").removeprefix("+/-").removeprefix("+-")
+    if not share.endswith("%") or not number.value:
+        raise InputError(
+            f"{VARY}: {key}: write a range, FROM..TO, or for a value that is set and not zero "
+            "a tolerance, such as 5%."
+        )
+    value = parsed(design, key, number, f"{float(number.value)!r} ±{share}")
+    fixed = Factor(key, number.unit, float(value), value, value, "stated", VARY)
+    return _within(fixed, value.tolerance or 0)
+
+
+def _matching(option: str, patterns: Sequence[str], keys: Sequence[str]) -> set[str]:
+    """A table's name stands for all of its keys."""
+    matched: set[str] = set()
+    for pattern in (pattern.strip().lower() for pattern in patterns):
+        hits = {key for key in keys if fnmatchcase(key, pattern) or key.startswith(f"{pattern}.")}
+        if not hits:
+            remedy = suggest(pattern, keys)
+            raise InputError(f"{option}: '{pattern}' matches no key that can vary. {remedy}")
+        matched |= hits
+    return matched

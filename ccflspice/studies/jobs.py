@@ -1,0 +1,98 @@
+"""One run of a study. A job holds all that it needs, and its outcome holds no waveform."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+from ccflspice.design.schema import Design
+from ccflspice.design_files import design_from_settings
+from ccflspice.errors import CcflspiceError
+from ccflspice.runs.run import run_design
+from ccflspice.settings import Setting, Settings
+from ccflspice.simulator import SimulatorOptions, find_ngspice
+from ccflspice.studies.keys import Value
+
+Changes = Mapping[str, Value]
+
+
+@dataclass(frozen=True)
+class Tools:
+    """What the numbers depend on besides the design."""
+
+    simulator: str
+    code: str
+
+    def __str__(self) -> str:
+        return f"{self.simulator} and ccflspice {self.code}"
+
+
+@dataclass(frozen=True)
+class Job:
+    index: int
+    name: str
+    settings: Settings
+    changes: Changes
+    level: str
+    options: SimulatorOptions
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """`error` says why there are no measurements. An event's first time is `NAME_time`."""
+
+    measurements: Mapping[str, float | None] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    settled: bool | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    duration: float | None = None
+    error: str | None = None
+
+    @property
+    def is_lit(self) -> bool:
+        return self.measurements.get("efficiency") is not None  # a dark lamp has none
+
+
+def local_tools() -> Tools:
+    return Tools(str(find_ngspice()), code_digest())
+
+
+@cache
+def code_digest() -> str:
+    """Unlike a version number, this changes with every edit to a model."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]
+
+
+def varied(name: str, settings: Settings, changes: Changes, origin: str = "") -> Design:
+    layer = {key: Setting(value, name, origin) for key, value in changes.items()}
+    return design_from_settings(name, settings, layer)
+
+
+def carry_out(job: Job) -> tuple[int, Outcome]:
+    try:
+        return job.index, _measured(job)
+    except CcflspiceError as error:
+        return job.index, Outcome(error=str(error))
+    except (ArithmeticError, ValueError, LookupError) as error:  # one odd run must not end the rest
+        return job.index, Outcome(error=f"{type(error).__name__}: {error}")
+
+
+def _measured(job: Job) -> Outcome:
+    result = run_design(varied(job.name, job.settings, job.changes), job.level, job.options)
+    values, units = dict(result.measurements), dict(result.units)
+    for name in result.event_names:
+        values[f"{name}_time"] = next((e.time for e in result.events if e.name == name), None)
+        units[f"{name}_time"] = "s"
+    return Outcome(
+        measurements={name: None if x is None else float(x) for name, x in values.items()},
+        units=units,
+        settled=None if result.settled is None else bool(result.settled),
+        notes=result.notes,
+        warnings=result.warnings,
+        duration=float(result.waveforms.stop),
+    )

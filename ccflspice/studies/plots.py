@@ -1,0 +1,115 @@
+"""A study's picture: each measurement against its limits, and what moves it."""
+
+import math
+from collections import defaultdict
+from itertools import cycle, product
+from typing import TYPE_CHECKING
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ccflspice.plots.drawing import COLOURS, GREY, in_units, tidy
+from ccflspice.studies.keys import shown
+from ccflspice.studies.study import headlines
+from ccflspice.studies.verdicts import Run, limits_of
+
+if TYPE_CHECKING:
+    from ccflspice.studies.study import Study
+
+_PASS, _FAIL = COLOURS[:2]
+_BARS = 6
+_MOST_IN_LEGEND = 12
+_LOG_SPAN = 30
+
+
+def plot_study(study: "Study") -> Figure:
+    names = headlines(study.design)
+    figure = Figure(figsize=(10, 7 if study.axes else 2.1 * len(names) + 0.6), layout="constrained")
+    if study.axes:
+        panels = figure.subplots(math.ceil(len(names) / 2), 2, sharex=True).flat
+        for axes, name in zip(panels, names, strict=False):
+            _curves(axes, study, name)
+    else:
+        rows = figure.subplots(len(names), 2, width_ratios=(3, 2))
+        for (left, right), name in zip(rows, names, strict=True):
+            _histogram(left, study, name)
+            _bars(right, study, name)
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    if 0 < len(labels) <= _MOST_IN_LEGEND:
+        figure.legend(
+            handles, labels, loc="outside lower center", ncols=3, fontsize=8, frameon=False
+        )
+    for axes in figure.axes:
+        tidy(axes)
+    errors = f", {study.counts['error']} did not simulate" if study.counts["error"] else ""
+    verdict = f"{study.counts['pass']} of {len(study.runs)} runs pass{errors}"
+    figure.suptitle(f"{study.title}\n{verdict}", parse_math=False, fontsize=11)
+    return figure
+
+
+def _curves(axes: Axes, study: "Study", name: str) -> None:
+    """Against the first key, with a curve for each combination of the others."""
+    across, *others = study.axes
+    curves: defaultdict[str, list[Run]] = defaultdict(list)
+    for run in study.runs:
+        values = (f"{k} = {shown(run.changes[k], study.units.get(k, ''))}" for k in others)
+        curves[_plain(", ".join(values))].append(run)
+    styles = cycle(product(("-", "--", ":", "-."), COLOURS))
+    for (label, runs), (dashes, colour) in zip(curves.items(), styles, strict=False):
+        axes.plot(*_points(runs, across, name), dashes, marker=".", color=colour, label=label)
+    if failed := [run for run in study.runs if run.violations]:
+        axes.plot(*_points(failed, across, name), "x", color="black", label="fails")
+    for limit in limits_of(study.design).get(name, ()):
+        axes.axhline(limit, color=GREY, linestyle="--", linewidth=1)
+    if swept := [value for value in study.axes[across] if not isinstance(value, str)]:
+        if 0 < _LOG_SPAN * min(swept) < max(swept):
+            axes.set_xscale("log")
+        in_units(axes.xaxis, study.units[across])
+    in_units(axes.yaxis, study.units.get(name, ""))
+    axes.set(xlabel=across, ylabel=_worded(name))
+
+
+def _points(runs: list[Run], key: str, name: str) -> tuple[list[float | str], list[float]]:
+    along = [_plain(x) if isinstance(x := run.changes[key], str) else x for run in runs]
+    return along, [math.nan if (value := run[name]) is None else value for run in runs]
+
+
+def _histogram(axes: Axes, study: "Study", name: str) -> None:
+    groups = [
+        [value for run in study.runs if run.verdict == verdict and (value := run[name]) is not None]
+        for verdict in ("pass", "fail")
+    ]
+    limits = limits_of(study.design).get(name, ())
+    if values := [*groups[0], *groups[1], *limits]:
+        span = (min(values) - 0.01 * abs(min(values)), max(values) + 0.01 * abs(max(values)))
+        axes.hist(
+            groups, bins=60, range=span, stacked=True, color=(_PASS, _FAIL), label=("pass", "fail")
+        )
+    for index, limit in enumerate(limits):
+        axes.axvline(limit, color=GREY, linestyle="--", label=None if index else "limits")
+    if study.kind == "corners":  # else the runs that move one key would dwarf the corners
+        axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+        axes.yaxis.set_major_formatter("{x:.0f}")
+    else:
+        axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    in_units(axes.xaxis, study.units.get(name, ""))
+    axes.set(xlabel=_worded(name), ylabel="Runs")
+
+
+def _bars(axes: Axes, study: "Study", name: str) -> None:
+    largest = study.influences[name][:_BARS]
+    axes.barh([i.key for i in largest], [i.share for i in largest], color=COLOURS[2])
+    axes.set(xlim=(0, 1), ylim=(_BARS - 0.5, -0.5), xlabel="Share of the variance")
+    in_units(axes.xaxis, "%")
+    if not largest:
+        axes.set_yticks([])
+        axes.text(0.5, 0.5, "Nothing stands out", ha="center", transform=axes.transAxes)
+
+
+def _worded(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def _plain(text: str) -> str:
+    return text.replace("$", r"\$")  # or matplotlib reads it as mathematics
