@@ -25,6 +25,8 @@ def read_netlist(path: Path) -> tuple[str, Transient | None]:
     """The file's elements and models, and its own `.tran` if that has plain numbers."""
     text = anchored(read_text(path, max_bytes=10_000_000), path.parent, str(path))
     body = _END.sub("", text.partition("\n")[2])  # the first line is the title
+    if not body.strip():
+        raise InputError(f"{path} has nothing after its title line. Is it the right file?")
     if stepped := re.search(r"^[ \t]*\.step\b", body, re.I | re.M):
         line = body.count("\n", 0, stepped.start()) + 2
         raise InputError(f"{path} has .step at line {line}. Give the bench [cases] with params.")

@@ -57,6 +57,7 @@ def analyse(
         units |= injection.UNITS
         measured |= injection.margins(loop_gain) if loop_gain else dict.fromkeys(injection.UNITS)
 
+    gave_up = any(event.name in ("retry", "shutdown") for event in events)
     has_losses = stimulus.steady and scope.has_edges and not plan.injection and not lacking
     notes = [_steady_note(inverter, state, current)] if is_steady else []
     warnings = plan.warnings
@@ -70,7 +71,7 @@ def analyse(
         measurements=measured,
         events=events,
         settled=settled if is_steady else None,
-        needs_time=state is not None and state.drifts and not state.oscillates,
+        needs_time=state is not None and state.drifts and not (state.oscillates or gave_up),
         loop_gain=loop_gain,
         losses=losses(plan.build.circuit, end.waveforms) if has_losses else {},
         notes=tuple(filter(None, notes)),

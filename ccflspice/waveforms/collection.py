@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -143,6 +143,7 @@ def _is_current(name: str) -> bool:
     return _canonical(name).startswith("i")
 
 
+@lru_cache(maxsize=4096)
 def _canonical(name: str) -> str:
     """One spelling for what ngspice and LTspice each call the same signal."""
     name = "".join(name.lower().split()).replace(":", ".")
