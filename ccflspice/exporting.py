@@ -16,17 +16,17 @@ from ccflspice.files import read_text, write_text
 from ccflspice.models.catalog import models
 from ccflspice.quantities import format_quantity
 from ccflspice.runs.decks import Plan, plan
-from ccflspice.runs.levels import level_for
 from ccflspice.schematics.asc import schematic_text
 from ccflspice.schematics.asy import symbol_text
 from ccflspice.schematics.layouts import lay_out
 
 _TIMED_CYCLES = 5
+_PATIENCE = 1_000_000  # solver steps: a few minutes
 
 
 def exported_files() -> Iterator[tuple[str, str]]:
     """Each file's relative path and text."""
-    files = {}
+    files: dict[str, str] = {}
     for build in models().values():
         files |= _inside("behavioral_models", _model_files(build()))
     for name in built_in_designs():
@@ -78,8 +78,8 @@ def write_schematic(planned: Plan, path: Path) -> list[Path]:
 
 
 def patience_needed(planned: Plan) -> list[str]:
-    """A warning if `run` itself would not simulate this scenario edge by edge."""
-    if level_for(planned.inverter, None) == planned.level:
+    """A warning if the run is too long to sit through."""
+    if planned.transient.stop / planned.transient.max_step <= _PATIENCE:
         return []
     return [
         f"{planned.label} lasts {format_quantity(planned.transient.stop, 's', 2)}, which takes "
@@ -91,8 +91,8 @@ def _measured(planned: Plan) -> Deck:
     """The figures that `run` leads with, under the same names and over the end of the run."""
     if planned.level != "switching":
         return planned.deck
-    stop = planned.transient.stop
-    start = number(max(stop - planned.inverter.stimulus.window, 0))
+    stop, stimulus = planned.transient.stop, planned.inverter.stimulus
+    start = number(max(stop - stimulus.window, 0))
     window = f"FROM {start} TO {number(stop)}"
     rising = f"V(lamp_p) VAL=0 TD={start} RISE="
     formulas = {
@@ -101,9 +101,10 @@ def _measured(planned: Plan) -> Deck:
         "lamp_power": f"AVG (V(lamp_p)-V(lamp_n))*I(Vlamp) {window}",
         "input_power": f"AVG -V(vin)*I(Vin) {window}",
         "efficiency": "PARAM lamp_power/input_power",
-        "timed_cycles": f"TRIG {rising}1 TARG {rising}{_TIMED_CYCLES + 1}",
-        "frequency": f"PARAM {_TIMED_CYCLES}/timed_cycles",
     }
+    if not stimulus.burst:  # between bursts the crossings are the tank's ringing, not the carrier
+        formulas["timed_cycles"] = f"TRIG {rising}1 TARG {rising}{_TIMED_CYCLES + 1}"
+        formulas["frequency"] = f"PARAM {_TIMED_CYCLES}/timed_cycles"
     lines = tuple(f"TRAN {name} {formula}" for name, formula in formulas.items())
     return replace(planned.deck, measurements=lines)
 

@@ -5,6 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ccflspice.circuit import elements
 from ccflspice.circuit.builder import Circuit, Subcircuit
@@ -190,16 +191,19 @@ def _assignments(values: Mapping[str, Value]) -> str:
     return " ".join(f"{name}={constant(value)}" for name, value in values.items())
 
 
-def _continued(line: str) -> list[str]:
-    return textwrap.wrap(
+@lru_cache(maxsize=4096)  # wrapping is slow, and the decks of a study share nearly every line
+def _continued(line: str) -> tuple[str, ...]:
+    wrapped = textwrap.wrap(
         line, _WIDTH, subsequent_indent="+ ", break_long_words=False, break_on_hyphens=False
     )
+    return tuple(wrapped)
 
 
-def _comment(text: str, hanging: int = 0) -> list[str]:
+@lru_cache(maxsize=4096)
+def _comment(text: str, hanging: int = 0) -> tuple[str, ...]:
     """The space after the star matters: ngspice runs a line that starts with `*#`."""
     later = "* " + " " * hanging
-    return textwrap.wrap(plain(text), _WIDTH, initial_indent="* ", subsequent_indent=later)
+    return tuple(textwrap.wrap(plain(text), _WIDTH, initial_indent="* ", subsequent_indent=later))
 
 
 def plain(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Schematics: one hand-placed layout for each topology, drawn as a figure or written for LTspice."""
+"""Schematics: each topology's hand-placed layout, drawn as a figure or written for LTspice."""
 
 from __future__ import annotations
 

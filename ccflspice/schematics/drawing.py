@@ -30,7 +30,7 @@ _TWO_PINS: dict[str, Callable[[], shapes.Element2Term]] = {
     "diode": shapes.Diode,
     "zener": shapes.Zener,
     "schottky": shapes.Schottky,
-    "voltage": lambda: shapes.SourceV().reverse(),
+    "voltage": shapes.SourceV,
     "sw": shapes.Switch,
 }
 _BIPOLAR, _MOSFET = ("collector", "base", "emitter"), ("drain", "gate", "source")
@@ -104,10 +104,13 @@ class _Pen:
     def two_pins(self, placed: Placed, colour: str) -> None:
         first, second, *control = placed.pins
         shape = _TWO_PINS[placed.symbol.name]().endpoints(_xy(first), _xy(second))
+        if placed.symbol.name == "voltage":
+            shape.reverse()  # schemdraw starts a source at its minus
         self.drawing.add(shape.color(colour))
         if placed.symbol.name == "ind2":
-            (x, y), (side, along) = first, AXES[placed.orientation]
-            dot = x + 0.4 * along[0] - 0.9 * side[0], y + 0.4 * along[1] - 0.9 * side[1]
+            (x, y), (_, along) = first, AXES[placed.orientation]
+            aside = 0.8 if placed.text in ("left", "above") else -0.8  # away from the text
+            dot = (x + 0.4 * along[0], y + aside) if along[0] else (x + aside, y + 0.4 * along[1])
             self.drawing.add(shapes.Dot(radius=0.06).at(_xy(dot)))
         for (x, y), sign in zip(control, "+−", strict=False):
             self.line((x, y), (x + 1, y))

@@ -57,7 +57,7 @@ class Placed:
             "right": (right + _GAP, level, "left"),
             "above": (middle, top - 1.6 * LINE, "center"),
             "below": (middle, bottom + 0.7 * LINE, "center"),
-            "inside": (middle, top + 8, "center"),
+            "inside": (middle, top + 7, "center"),
         }
         x, y, align = places[self.text]
         return (x, y), (x, y + LINE), align

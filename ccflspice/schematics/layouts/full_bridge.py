@@ -40,7 +40,7 @@ def _power_input(sheet: Sheet) -> None:
 
 def _leg(sheet: Sheet, x: int, switches: str, pair: str, coupling: str, shifter: str) -> None:
     """The gates face away from the transformer."""
-    p, n = switches
+    p, n = switches[0], switches[1]
     on_left = x == _LEFT
     out = -1 if on_left else 1
     high: Orientation = "M180" if on_left else "R180"
@@ -70,6 +70,7 @@ def _transformer(sheet: Sheet) -> None:
     sheet.between("Lt1_primary", (98, _PRIMARY), (111, _PRIMARY))
     sheet.between("Rt1_core", (98, 16), (111, 16), parasitic=True)
     sheet.wire((98, 16), (98, _PRIMARY))
+    sheet.label("core", (98, 16), (96, 16))
     sheet.wire((111, 16), (111, _PRIMARY), (_RIGHT, _PRIMARY))
     sheet.core((101.5, 24.5), (107.5, 24.5))
     sheet.between("Lt1_secondary", (98, 27), (111, 27), "below")

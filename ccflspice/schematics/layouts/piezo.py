@@ -17,8 +17,11 @@ def half_bridge(sheet: Sheet) -> None:
     sheet.wire(_OUTP, gate)
     sheet.wire(drain, (56, 21))
     _low_side_switch(sheet, 56)
-    sheet.between("Lres", (56, 21), (84, 21))
-    sheet.between("Rres", (84, 21), _IN1, parasitic=True)
+    sheet.wire((56, 21), (66, 21))
+    sheet.between("Lres", (66, 21), (75, 21))
+    sheet.between("Rres", (75, 21), (83, 21), parasitic=True)
+    sheet.wire((83, 21), _IN1)
+    sheet.label("primary", (87, 21))
     sheet.ground(_IN2, (89, 25), (89, 27))
 
 
@@ -78,7 +81,7 @@ def _around_the_stage(sheet: Sheet, rail: Point) -> None:
 def _controller(sheet: Sheet, rail: int) -> None:
     pins = sheet.block("Xu1", (24, 12))
     sheet.wire(pins["VDD"], (32, rail))
-    sheet.ground(pins["VSS"], (32, 40))
+    sheet.ground(pins["VSS"], (32, 42))
     sheet.label("outp", (45, 15))
     sheet.label("outn", (45, 27))
     for pin in ("OSC", "COMP", "FB"):

@@ -8,7 +8,7 @@ _LAMP = 136  # column
 
 
 def royer(sheet: Sheet) -> None:
-    common.supply(sheet, (4, _RAIL), rail_end=94)
+    common.supply(sheet, (1, _RAIL), rail_end=94)
     _controller(sheet)
     _buck(sheet)
     _push_pull(sheet)
