@@ -18,6 +18,7 @@ from ccflspice.design.fields import (
 )
 from ccflspice.design.lamp import Lamp
 from ccflspice.design.limits import Limits
+from ccflspice.design.ratings import Rating
 from ccflspice.settings import Settings
 
 
@@ -74,6 +75,7 @@ class Design(Section):
     supply: Supply
     lamp: Lamp
     limits: Limits = Limits()
+    ratings: Mapping[str, Rating] = {}
     scenario: ScenarioSettings = ScenarioSettings()
     solver: Solver = Solver()
     loop: Loop = Loop()

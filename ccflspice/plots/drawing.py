@@ -1,7 +1,10 @@
 """The house style of every figure: safe colours, SI axes, and traces that cannot alias."""
 
+import io
+from collections.abc import Iterable
 from pathlib import Path
 
+import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -15,14 +18,26 @@ from ccflspice.waveforms import Trace
 # Okabe and Ito's palette, which stays distinct with every common colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY = "#666666"
-_COLUMNS = 800
+COLUMNS = 800
+_DPI = 120
+_MOST_LABELS = 8
+_UNDATED = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+
+
+class Picture(Figure):
+    """A figure that shows itself in a notebook, whether or not pyplot has been set up."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=_DPI)
+        return image.getvalue()
 
 
 def draw(axes: Axes, trace: Trace, colour: str = COLOURS[0], label: str | None = None) -> None:
-    if len(trace.time) <= 2 * _COLUMNS:
+    if len(trace.time) <= 2 * COLUMNS:
         axes.plot(trace.time, trace.values, color=colour, linewidth=1, label=label)
     else:
-        axes.fill_between(*bands(trace, _COLUMNS), color=colour, linewidth=0.8, label=label)
+        axes.fill_between(*bands(trace, COLUMNS), color=colour, linewidth=0.8, label=label)
 
 
 def in_units(axis: Axis, unit: str) -> None:
@@ -36,7 +51,23 @@ def tidy(axes: Axes) -> None:
     axes.tick_params(labelsize=8)
 
 
+def mark_times(column: Iterable[Axes], marks: Iterable[tuple[str, float]], span: float) -> None:
+    """A line down the axes for each mark. Those too close to label apart share a label."""
+    top, *others = column
+    groups: list[tuple[float, list[str]]] = []
+    for name, time in sorted(marks, key=lambda mark: mark[1]):
+        for axes in (top, *others):
+            axes.axvline(time, color=GREY, linewidth=0.7, linestyle=":", zorder=1)
+        if not groups or time - groups[-1][0] > span / _MOST_LABELS:
+            groups.append((time, []))
+        groups[-1][1].append(name)
+    for time, names in groups:
+        text = "\n".join(dict.fromkeys(names))
+        place = top.get_xaxis_transform()
+        top.text(time, 1.03, text, transform=place, fontsize=8, ha="center", va="bottom")
+
+
 def save(figure: Figure, path: Path) -> None:
-    """The format follows the suffix."""
-    with atomic_path(path) as draft:
-        figure.savefig(draft, dpi=120)
+    """The format follows the suffix. The same figure always gives the same bytes."""
+    with atomic_path(path) as draft, matplotlib.rc_context({"svg.hashsalt": "ccflspice"}):
+        figure.savefig(draft, dpi=_DPI, metadata=_UNDATED.get(path.suffix.lower()))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ccflspice.design.schema import Design
 from ccflspice.files import write_text
+from ccflspice.quantities import format_quantity
 from ccflspice.scope.events import Event
 from ccflspice.scope.probes import Scope
 from ccflspice.settings import FORMAT
@@ -16,7 +17,7 @@ from ccflspice.topologies.inverter import topology_for
 from ccflspice.waveforms import Trace, Waveforms
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from ccflspice.plots.drawing import Picture
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,13 +51,29 @@ class Result:
     def waveforms(self) -> Waveforms:
         return self.scope.waveforms
 
-    def plot(self) -> "Figure":
-        """The main waveforms with the events marked, as a matplotlib figure."""
+    def plot(self, *probes: str) -> "Picture":
+        """The main waveforms, or those named, with the events marked, as a matplotlib figure."""
         from ccflspice.plots.run_plot import plot_run
 
+        for name in probes:
+            self.scope[name]  # a misspelt probe, or one that this level lacks, is an error
         title = f"{self.design.name}: {self.design.scenario.name}, {self.level} level"
-        shown = topology_for(self.design.controller.part).plotted
+        shown = probes or topology_for(self.design.controller.part).plotted
         return plot_run(title, self.scope, shown, self.events)
+
+    @property
+    def readings(self) -> dict[str, str]:
+        """The measurements that could be made, in words and with their units."""
+        return {
+            name.replace("_", " "): format_quantity(value, self.units[name])
+            for name, value in self.measurements.items()
+            if value is not None
+        }
+
+    def _repr_html_(self) -> str:
+        from ccflspice.plots.notebook import summary_html
+
+        return summary_html(self.readings, (*self.notes, *self.warnings), self.plot())
 
     def save(self, directory: str | os.PathLike[str]) -> list[Path]:
         """Write the deck, its waveforms, this result and its plot; returns the files."""

@@ -1,0 +1,1 @@
+"""Pages to publish: the datasheet validation report, and the report on one design."""

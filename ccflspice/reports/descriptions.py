@@ -1,0 +1,119 @@
+"""What the reports show of each family of chips. It is data: one file in `chips/` for each.
+
+A file is named for its folder of benches in `testbenches/`.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+
+from ccflspice.checks.schema import Case, Limit, Names
+from ccflspice.design.fields import Section
+from ccflspice.design.ratings import Rating
+from ccflspice.plots.chart import Style
+from ccflspice.settings import read_toml, validated
+
+
+class Runs(Case):
+    """More runs for a figure: its bench's top-level keys and these, at each value of one key."""
+
+    subject: str = ""
+    vary: str = ""
+    values: tuple[Limit, ...] = ()
+
+
+class Curve(Section):
+    """Formulas, in `cases` of the figure's bench or in each of some `runs`.
+
+    Without `x`, `y` is a waveform. With it, each pair of numbers in each case is one point.
+    """
+
+    label: str = ""
+    x: Names = ()
+    y: Names
+    cases: Names = ()
+    runs: str = ""
+    style: Style = "line"
+
+
+class PanelDescription(Section):
+    """`y` is short for one curve. `stated` holds the source's values, or [low, high] ranges."""
+
+    label: str
+    unit: str
+    log: bool = False
+    y: str = ""
+    curves: tuple[Curve, ...] = ()
+    stated: Mapping[str, Names] = {}
+
+    @property
+    def all_curves(self) -> tuple[Curve, ...]:
+        return (Curve(y=(self.y,)), *self.curves) if self.y else self.curves
+
+
+class Horizontal(Section):
+    label: str = "Time"
+    unit: str = "s"
+    log: bool = False
+
+
+class FigureDescription(Section):
+    """`window`, `marks`, `events` and stated values come from the first of `cases`.
+
+    The caption lists the bench's verdicts in those cases, or only the ones named in `checks`.
+    """
+
+    name: str
+    title: str
+    caption: str
+    bench: str
+    subject: str = ""
+    cases: Names = ()
+    checks: Names = ()
+    x: Horizontal = Horizontal()
+    window: tuple[Limit, Limit] | None = None
+    marks: Mapping[str, Limit] = {}
+    events: bool = True
+    panels: tuple[PanelDescription, ...]
+
+
+class PartRating(Rating):
+    parts: Names
+    source: str
+    only: Names = ()
+
+
+class PinRating(Section):
+    """The highest that the formula `measure` may be or, if `limit` is negative, the lowest."""
+
+    name: str
+    measure: str
+    limit: str
+    unit: str = "V"
+    source: str = "Absolute maximum"
+
+
+class Chip(Section):
+    """`parasitics` names the resistors that stand for another part's loss."""
+
+    title: str
+    about: str = ""
+    controllers: Names = ()
+    runs: Mapping[str, Runs] = {}
+    figures: tuple[FigureDescription, ...] = ()
+    not_simulated: Mapping[str, str] = {}
+    parasitics: Mapping[str, str] = {}
+    ratings: tuple[PartRating, ...] = ()
+    pins: tuple[PinRating, ...] = ()
+
+
+@cache
+def chips() -> Mapping[str, Chip]:
+    files = sorted(Path(__file__).with_name("chips").glob("*.toml"))
+    return {path.stem: validated(Chip, read_toml(path), str(path), {}) for path in files}
+
+
+def chip_for(controller: str) -> Chip:
+    """A controller with no file still gets a report, with no ratings."""
+    described = (chip for chip in chips().values() if controller in chip.controllers)
+    return next(described, Chip(title=controller))

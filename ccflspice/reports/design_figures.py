@@ -1,0 +1,100 @@
+"""The figures of the report on a design."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from ccflspice import measure
+from ccflspice.design.scenarios import SCENARIOS
+from ccflspice.plots.chart import Chart, Level, Panel, Scale, Series, Style
+from ccflspice.plots.run_plot import labelled
+from ccflspice.quantities import format_optional, format_quantity
+from ccflspice.reports.design_runs import DesignRuns
+from ccflspice.runs.loop_survey import LoopPoint
+from ccflspice.runs.result import Result
+from ccflspice.scope.probes import Scope
+from ccflspice.topologies.inverter import inverter_for
+
+_CLOSE_UP_CYCLES = 3
+_AGAINST_SUPPLY = {
+    "efficiency": "Efficiency",
+    "lamp_current": "Lamp current\n(rms)",
+    "frequency": "Frequency",
+}
+
+
+def charts(runs: DesignRuns) -> Iterator[tuple[str, Chart, str]]:
+    """Each figure's name, chart and caption."""
+    if runs.own is not runs.nominal:
+        yield "scenario", *_story(runs.own)
+    if (scope := runs.nominal.scope).has_edges:
+        close_up = scope.last(_CLOSE_UP_CYCLES * scope.period)
+        title = f"Steady state at {_supply(runs.nominal)}"
+        chart = _waveforms(title, runs.nominal, close_up, close_up.waveforms.start)
+        yield "steady", chart, "The last cycles, at the switching level."
+    for name, story in runs.stories.items():
+        yield name, *_story(story)
+    if runs.curve:
+        yield "supply", _against_supply(runs), "The steady state across the input range."
+    if points := [point for point in runs.loop if point.gain]:
+        yield "loop", _bode(points), " ".join(map(_margins, points))
+
+
+def _supply(result: Result) -> str:
+    return format_quantity(result.design.supply.voltage, "V")
+
+
+def _story(result: Result) -> tuple[Chart, str]:
+    name = result.design.scenario.name
+    chart = _waveforms(f"Scenario {name}, at {_supply(result)}", result, result.scope)
+    summary = SCENARIOS[name].summary
+    opening = f"{summary[0].upper()}{summary[1:]}, at the {result.level} level."
+    return chart, " ".join([opening, *result.notes])
+
+
+def _waveforms(title: str, result: Result, scope: Scope, origin: float = 0.0) -> Chart:
+    panels = []
+    for name in (name for name in inverter_for(result.design).plotted if name in scope):
+        label, trace = labelled(scope, name)
+        scale = Scale(label, scope.probes[name].unit)
+        panels.append(Panel(scale, [Series.of_waveform("", trace, origin)]))
+    marks = [(event.name, event.time - origin) for event in result.events if event.time >= origin]
+    return Chart(title, Scale("Time", "s"), panels, marks)
+
+
+def _against_supply(runs: DesignRuns) -> Chart:
+    limits, panels = dict(runs.nominal.design.limits), []
+    kinds: Mapping[Style, Sequence[Result]] = {"line": runs.curve, "points": runs.corners}
+    for name, label in _AGAINST_SUPPLY.items():
+        series = [
+            Series(
+                f"{results[0].level.capitalize()} level",
+                np.array([result.design.supply.voltage for result in results]),
+                np.array([result.measurements[name] for result in results], float),
+                style,
+            )
+            for style, results in kinds.items()
+        ]
+        allowed = [Level("The design's limits", *limits[name])] if limits.get(name) else []
+        panels.append(Panel(Scale(label, runs.nominal.units[name]), series, allowed))
+    return Chart("Against input voltage", Scale("Input voltage", "V"), panels)
+
+
+def _bode(points: Sequence[LoopPoint]) -> Chart:
+    curves = [(p.label, p.gain.time, measure.bode(p.gain)) for p in points if p.gain]
+    scales = ((Scale("Loop gain", "dB"), 0), (Scale("Phase", "°"), -180))
+    panels = [
+        Panel(
+            scale,
+            [Series(label, hertz, both[row]) for label, hertz, both in curves],
+            [Level("", level, level)],
+        )
+        for row, (scale, level) in enumerate(scales)
+    ]
+    return Chart("Loop gain at full current", Scale("Frequency", "Hz", log=True), panels)
+
+
+def _margins(point: LoopPoint) -> str:
+    crossover = format_optional(point.margins["crossover"], "Hz", 3)
+    margin = format_optional(point.margins["phase_margin"], "°", 3)
+    return f"At {point.label}: crossover {crossover}, phase margin {margin}."

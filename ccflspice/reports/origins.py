@@ -1,0 +1,85 @@
+"""Where each value comes from, so that the assumed and the calibrated are in plain view."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ccflspice.circuit.builder import Circuit, Subcircuit
+from ccflspice.circuit.elements import Device, Instance
+from ccflspice.design.fields import Section, Unit
+from ccflspice.design.schema import Design
+from ccflspice.models.catalog import model
+from ccflspice.quantities import format_quantity
+
+UNSOURCED = ("calibrated", "assumed")
+_NOT_PARTS = ("controller", "limits", "scenario", "solver", "loop")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """`basis` is one of UNSOURCED, or empty for a value that a document or the user gives."""
+
+    name: str
+    value: str
+    basis: str
+    reason: str
+
+
+def design_values(design: Design) -> Iterator[Origin]:
+    """The supply, the lamp and every part, as the design states them."""
+    for title, section in design:
+        if not isinstance(section, Section) or title in _NOT_PARTS:
+            continue
+        for key, value in section:
+            if (setting := design.settings.get(f"{title}.{key}")) and isinstance(value, float):
+                units = (
+                    m.symbol
+                    for m in type(section).model_fields[key].metadata
+                    if isinstance(m, Unit)
+                )
+                text = format_quantity(value, next(units, ""))
+                if tolerance := getattr(value, "tolerance", None):
+                    text += f" ±{format_quantity(tolerance, '%')}"
+                yield _origin(f"{title}.{key}", text, setting.origin)
+
+
+def moved_parameters(design: Design) -> Iterator[Origin]:
+    parameters = model(design.controller.part).parameters
+    for name, value in design.controller.values.items():
+        unit = parameters[name].unit
+        reason = f"moved from the model's {format_quantity(parameters[name].default, unit)}"
+        yield Origin(f"controller.{name.lower()}", format_quantity(value, unit), "", reason)
+
+
+def semiconductors(circuit: Circuit) -> Iterator[Origin]:
+    for part in circuit:
+        if isinstance(part, Device) and part.card.origin:
+            basis = "assumed" if part.card.origin.endswith("(assumed).") else ""
+            yield Origin(part.name, part.card.name, basis, part.card.origin)
+
+
+def models_in(circuit: Circuit) -> Iterator[Subcircuit]:
+    return (part.subcircuit for part in circuit if isinstance(part, Instance))
+
+
+def model_values(subcircuit: Subcircuit) -> Iterator[Origin]:
+    for parameter in subcircuit.parameters.values():
+        if parameter.basis in UNSOURCED:
+            value = format_quantity(parameter.default, parameter.unit)
+            yield Origin(parameter.name, value, parameter.basis, parameter.origin)
+
+
+def unsourced(owners: Iterable[tuple[str, Iterable[Origin]]]) -> dict[str, list[Origin]]:
+    """The assumed and calibrated values by owner. What several owners share is listed once."""
+    shared: dict[Origin, dict[str, None]] = {}
+    for owner, origins in owners:
+        for origin in (origin for origin in origins if origin.basis):
+            shared.setdefault(origin, {})[owner] = None
+    groups: dict[str, list[Origin]] = {}
+    for origin in sorted(shared, key=lambda origin: UNSOURCED.index(origin.basis)):
+        groups.setdefault(", ".join(shared[origin]), []).append(origin)
+    return groups
+
+
+def _origin(name: str, value: str, text: str) -> Origin:
+    basis = next((word for word in UNSOURCED if text.lower().startswith(word)), "")
+    return Origin(name, value, basis, text[len(basis) :].lstrip(": "))

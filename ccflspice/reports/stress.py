@@ -1,0 +1,192 @@
+"""Each part's stress in each condition, against its rating."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from ccflspice import measure
+from ccflspice.checks.context import Context
+from ccflspice.circuit.builder import Circuit
+from ccflspice.circuit.elements import Coupling, Element, Instance, Source
+from ccflspice.circuit.metering import terminals
+from ccflspice.design.schema import Design
+from ccflspice.errors import InputError, suggest
+from ccflspice.quantities import format_quantity, parse_quantity
+from ccflspice.reports.descriptions import chip_for
+from ccflspice.reports.part_signals import part_signals
+from ccflspice.waveforms import Trace, Waveforms
+
+STEADY = "steady"
+HEATING_CYCLES = 20
+_QUANTITIES = {
+    "voltage": ("peak voltage", "V"),
+    "gate_voltage": ("peak gate voltage", "V"),
+    "input_voltage": ("peak input voltage", "V"),
+    "current": ("rms current", "A"),
+    "peak_current": ("peak current", "A"),
+    "power": ("dissipation", "W"),
+}
+_BY_KIND = {
+    ("D", "voltage"): "reverse voltage",
+    ("Q", "gate_voltage"): "reverse base voltage",
+}
+_THERMAL = ("current", "power")
+
+Conditions = Mapping[str, Sequence[Context]]
+"""For each condition's name, the stretches of switching waveforms that stand for it."""
+Ratings = Mapping[tuple[str, str], tuple[float, str]]
+"""A limit and its source, by part and key."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stress:
+    """`values` go by condition. A `thermal` rating may be passed briefly without harm."""
+
+    part: str
+    quantity: str
+    unit: str
+    values: Mapping[str, float]
+    rating: float | None = None
+    source: str = ""
+    thermal: bool = False
+
+    @property
+    def worst(self) -> str:
+        return max(self.values, key=lambda condition: self.values[condition] / (self.rating or 1))
+
+    @property
+    def share(self) -> float:
+        """Of the rating, in the worst condition."""
+        return self.values[self.worst] / self.rating if self.rating else 0.0
+
+    @property
+    def status(self) -> str:
+        if self.rating is None:
+            return "not stated"
+        if self.share <= 1:
+            return "within"
+        is_brief = self.thermal and self.values.get(STEADY, 0.0) <= self.rating
+        return "briefly over" if is_brief else "over"
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"status": self.status}
+
+    def __str__(self) -> str:
+        value, rating = (
+            format_quantity(x or 0, self.unit, 3) for x in (self.values[self.worst], self.rating)
+        )
+        return (
+            f"{self.part}, {self.quantity}: {value} ({self.worst}), "
+            f"against a rating of {rating} ({self.source})."
+        )
+
+
+def ratings_of(design: Design, circuit: Circuit) -> Ratings:
+    """The documents' ratings, and over them the design's own."""
+    part = design.controller.part
+    ratings = {
+        (name, key): (value, entry.source)
+        for entry in chip_for(part).ratings
+        if part in (entry.only or [part])
+        for name in entry.parts
+        for key in _QUANTITIES
+        if (value := getattr(entry, key))
+    }
+    known = {name.lower(): p for p in _rateable(design, circuit) for name in _spellings(p)}
+    for name, rating in design.ratings.items():
+        for key, value in ((key, value) for key, value in rating if value):
+            setting = design.settings[f"ratings.{name}.{key}"]
+            where = f"{setting.place}: ratings.{name}"
+            if (element := known.get(name)) is None:
+                remedy = suggest(name.replace("_", ""), [p.name for p in known.values()])
+                raise InputError(f"{where}: the circuit has no such part. {remedy}")
+            if key not in (keys := _keys_of(element, circuit)):
+                raise InputError(f"{where}: {element.name} has no {key}. {suggest('', keys)}")
+            ratings[element.name, key] = value, setting.origin or "The design's [ratings]"
+    return ratings
+
+
+def stresses(design: Design, circuit: Circuit, conditions: Conditions) -> Iterator[Stress]:
+    ratings = ratings_of(design, circuit)
+    for part in _rateable(design, circuit):
+        found: dict[str, dict[str, float]] = {}
+        for condition, contexts in conditions.items():
+            for context in contexts:
+                assert context.result
+                span = HEATING_CYCLES * context.result.scope.period
+                for key, trace in part_signals(part, circuit, context.waveforms):
+                    value = _worst(key, trace, None if condition == STEADY else span)
+                    values = found.setdefault(key, {})
+                    values[condition] = max(values.get(condition, 0.0), value)
+        for key, values in found.items():
+            (quantity, unit), (rating, source) = (
+                _QUANTITIES[key],
+                ratings.get((part.name, key), (None, "")),
+            )
+            yield Stress(
+                part=part.name,
+                quantity=_BY_KIND.get((part.name[0], key), quantity),
+                unit=unit,
+                values=values,
+                rating=rating,
+                source=source,
+                thermal=key in _THERMAL,
+            )
+    yield from _pins(design.controller.part, conditions)
+
+
+def _pins(controller: str, conditions: Conditions) -> Iterator[Stress]:
+    for pin in chip_for(controller).pins:
+        limit = parse_quantity(pin.limit, "" if pin.unit == "%" else pin.unit)
+        worst = max if limit > 0 else min
+        values = {
+            condition: worst(context.number(pin.measure) for context in contexts)
+            for condition, contexts in conditions.items()
+        }
+        yield Stress(
+            part=controller,
+            quantity=pin.name,
+            unit=pin.unit,
+            values=values,
+            rating=limit,
+            source=pin.source,
+        )
+
+
+def _worst(key: str, trace: Trace, span: float | None) -> float:
+    """A peak, or else the heating: overall, or in the worst `span` of a transient."""
+    if key not in _THERMAL:
+        return measure.maximum(trace)
+    average = measure.rms if key == "current" else measure.mean
+    if span is None:
+        return average(trace)
+    starts = np.arange(trace.start, max(trace.stop - span, trace.start) + span / 8, span / 4)
+    return max(average(trace.between(start, start + span)) for start in starts)
+
+
+def _rateable(design: Design, circuit: Circuit) -> list[Element]:
+    """What one buys. The controller has ratings of its own, by pin."""
+    parasitics = chip_for(design.controller.part).parasitics
+    return [
+        part
+        for part in circuit
+        if not isinstance(part, Source | Coupling)
+        and part.name not in parasitics
+        and not (isinstance(part, Instance) and part.subcircuit.name == design.controller.part)
+    ]
+
+
+def _spellings(part: Element) -> tuple[str, ...]:
+    """Cballast may also be c_ballast, as under `[parts]`, and Xpzt may be pzt."""
+    other = part.name[1:] if isinstance(part, Instance) else f"{part.name[0]}_{part.name[1:]}"
+    return part.name, other
+
+
+def _keys_of(part: Element, circuit: Circuit) -> list[str]:
+    """Read off a run in which nothing happens, so that a wrong key costs no simulation."""
+    vectors = [f"v({node})" for other in circuit for node in other.nodes]
+    vectors += ["i(vlamp)", f"i({part.name})", *(f"i({t.ammeter})" for t in terminals(part))]
+    silence = Waveforms([0, 1], dict.fromkeys(vectors, (0, 0)))
+    return [key for key, _ in part_signals(part, circuit, silence)]
