@@ -1,4 +1,4 @@
-"""Finishing a sheet, so that what it shows is the circuit even where its layout is out of date."""
+"""Finishing a sheet: it shows the whole circuit and nothing else, or it is refused."""
 
 from collections import Counter, defaultdict
 from itertools import pairwise
@@ -8,6 +8,10 @@ from ccflspice.schematics.symbols import Point
 
 _SPARE_ROW_WIDTH = 130
 _SPARE_GAP = 16
+
+
+class ShortError(ValueError):
+    """A layout wires two nets together: the circuit has changed since it was drawn."""
 
 
 def finish(sheet: Sheet) -> None:
@@ -56,7 +60,7 @@ def _split_at_joints(sheet: Sheet) -> list[Wire]:
 
 
 def _islands_by_net(sheet: Sheet) -> dict[str, list[set[Point]]]:
-    """Each net's groups of points that wires join. Wires between two nets are a layout's bug."""
+    """Each net's groups of points that wires join."""
     claims = list(sheet.labels.items())
     for placed in sheet.placed.values():
         claims += zip(placed.pins, placed.part.nodes, strict=True)
@@ -73,5 +77,5 @@ def _islands_by_net(sheet: Sheet) -> dict[str, list[set[Point]]]:
             owners[key] = net
             islands[net].append(island_at[point])
         elif owners[key] != net:
-            raise ValueError(f"the layout joins {owners[key]} to {net} at {point}")
+            raise ShortError(f"the layout joins {owners[key]} to {net} at {point}")
     return islands

@@ -117,6 +117,15 @@ def test_a_topology_without_a_layout_is_still_connected(read_schematic, monkeypa
     assert_same_nets(schematic, planned.build.circuit)
 
 
+def test_a_circuit_that_has_outgrown_its_layout_is_still_connected(read_schematic):
+    planned = plan(load_design(ROYER), "switching")
+    circuit = planned.build.circuit
+    capacitor = next(part for part in circuit if part.name == "Cvdd")
+    circuit.lines[circuit.lines.index(capacitor)] = replace(capacitor, nodes=("vdd", "esr"))
+    circuit.resistor("esr", "esr", "0", 0.1)
+    assert_same_nets(read_schematic(schematic_for(planned), companions(planned)), circuit)
+
+
 def test_a_layout_that_shorts_two_nets_is_refused():
     sheet = Sheet(plan(load_design(ROYER), "switching").build.circuit)
     sheet.wire(*sheet.place("Cres", (0, 0)))

@@ -1,11 +1,12 @@
 """The hand-placed layouts. A module here defines `LAYOUTS`, by the name of each topology."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from ccflspice.discovery import gather
 from ccflspice.runs.decks import Plan
 from ccflspice.schematics.sheet import Sheet
-from ccflspice.schematics.wiring import finish
+from ccflspice.schematics.wiring import ShortError, finish
 
 
 def layouts() -> dict[str, Callable[[Sheet], None]]:
@@ -13,9 +14,13 @@ def layouts() -> dict[str, Callable[[Sheet], None]]:
 
 
 def lay_out(planned: Plan) -> Sheet:
-    """A topology that has no layout yet gets rows of labelled parts."""
-    sheet = Sheet(planned.build.circuit)
+    """A circuit that has no layout, or has outgrown its own, gets rows of labelled parts."""
     if layout := layouts().get(planned.inverter.topology):
-        layout(sheet)
+        with suppress(ShortError):
+            sheet = Sheet(planned.build.circuit)
+            layout(sheet)
+            finish(sheet)
+            return sheet
+    sheet = Sheet(planned.build.circuit)
     finish(sheet)
     return sheet
