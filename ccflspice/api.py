@@ -37,13 +37,14 @@ def netlist(
     dialect: str = "ngspice",
 ) -> str:
     """A deck that contains its models and runs as it is."""
-    from ccflspice.circuit.netlist import DIALECTS, deck_text
+    from ccflspice.circuit.netlist import DIALECTS
+    from ccflspice.exporting import netlist_for
     from ccflspice.runs.decks import plan
 
     if dialect.lower() not in DIALECTS:
         raise InputError(f"There is no dialect '{dialect}'. {suggest(dialect, DIALECTS)}")
     planned = plan(load_design(design, overrides, scenario=scenario), level)
-    return deck_text(planned.deck, DIALECTS[dialect.lower()])
+    return netlist_for(planned, dialect.lower())
 
 
 def run(

@@ -43,7 +43,7 @@ def cache_directory() -> Path:
 
 def cache_limit() -> int:
     """The bytes that cached results may take."""
-    return _size_from_environment("CCFLSPICE_CACHE_SIZE", "2 GB")
+    return _size_from_environment("CCFLSPICE_CACHE_SIZE", "5 GB")
 
 
 def output_limit() -> int:

@@ -81,7 +81,7 @@ class Waveforms:
             return Trace(self.time, np.zeros_like(self.time))
         if nodes := _DIFFERENCE.fullmatch(key):
             return self.voltage(*nodes.groups())
-        raise InputError(f"The waveforms have no signal '{name}'. {suggest(key, self.names)}")
+        raise InputError(f"The waveforms have no signal '{name}'. {suggest(name, self.names)}")
 
     def voltage(self, node: str, reference: str = "0") -> Trace:
         trace = self[f"v({node})"]
@@ -151,4 +151,6 @@ def _canonical(name: str) -> str:
     name = re.sub(r"^[iv]\((@.+)\)$", r"\1", name)
     # ngspice repeats an inner device's letter in front of its path: i(v.x1.vsense).
     name = re.sub(r"^i\(([a-z])\.(.+\.\1[^.]*)\)$", r"i(\2)", name)
+    # LTspice's versions differ on whether an instance's name keeps its X, or gains another.
+    name = re.sub(r"(?<=[(,])x+(?=[^.,()]+\.)|^x+(?=[^.,()]+\.)", "", name)
     return name if "(" in name or name.startswith("@") else f"v({name})"

@@ -79,3 +79,8 @@ def test_a_view_agrees_with_cutting_the_trace(a, b):
     assert (seen.start, seen.stop) == (start, stop)
     assert_allclose(seen.values, np.interp(seen.time, TIME, TRACE.values), atol=1e-12)
     assert set(seen.time) == set(TRACE.between(start, stop).time)
+
+
+@pytest.mark.parametrize("name", ["V(xu1:ramp)", "V(u1:ramp)", "V(xxu1:ramp)"])
+def test_inner_nodes_answer_to_each_ltspice_spelling(name):
+    assert Waveforms([0, 1], {name: [2, 4]})["v(xu1.ramp)"].at(0.5) == 3

@@ -68,7 +68,8 @@ def converter(design: RoyerDesign, dimmer: Dimmer, stimulus: Stimulus) -> Build:
         start = tank.instant(state, -math.pi / 2)
         for node in _PRIMARY_NODES:
             start[f"v({node})"] += state["v(vin)"]
-        rest = {f"v({node})": state["v(vin)"] for node in ("drain", "choke", "clamp_base")}
+        at_supply = ("drain", "choke", "clamp_base", "clamp_emitter")
+        rest = {f"v({node})": state["v(vin)"] for node in at_supply} | {"v(clamp)": state["v(fb)"]}
         emitters = state["v(vin)"] - discretes.JUNCTION
         return start | rest | {"v(buck)": emitters, "i(lbuck)": max(state["v(buck_pedestal)"], 0)}
 
