@@ -8,10 +8,10 @@ import click
 
 from ccflspice.cli import options
 from ccflspice.cli.output import print_heading, print_json, print_table, print_warnings, progress
-from ccflspice.errors import InputError
 from ccflspice.quantities import format_optional, format_quantity
 
 if TYPE_CHECKING:
+    from ccflspice.design.schema import Design
     from ccflspice.synthesis.verification import End, Verdict, Verification
     from ccflspice.synthesis.worksheet import Step
 
@@ -96,8 +96,6 @@ def design(
 def _request(given: dict[str, Any]) -> dict[str, Any]:
     from ccflspice.settings import Setting
 
-    if given["scenario"]:
-        raise InputError("--scenario: `design` runs its own. Use `run` on the file that it writes.")
     if given["efficiency"]:
         given = given | {"efficiency": [given["efficiency"], "100 %"]}
     typed = {
@@ -108,7 +106,7 @@ def _request(given: dict[str, Any]) -> dict[str, Any]:
     return {**typed, **given["overrides"]}
 
 
-def _simulated(proposed: Any, given: dict[str, Any]) -> "Verification":
+def _simulated(proposed: "Design", given: dict[str, Any]) -> "Verification":
     from ccflspice.simulator import SimulatorOptions
     from ccflspice.synthesis.verification import verify
 
@@ -157,9 +155,13 @@ def _verdict_row(verdict: "Verdict") -> tuple[str, ...]:
 
 
 def _unjudged(end: "End") -> list[tuple[str, ...]]:
-    if any(verdict.name == "efficiency" for verdict in end.verdicts):
-        return []
-    return [("", "efficiency", format_optional(end.measurements["efficiency"], "%"), "")]
+    judged = {verdict.name for verdict in end.verdicts}
+    return [
+        ("", name, format_optional(end.measurements[name], unit), "")
+        for name, unit in (("frequency", "Hz"), ("efficiency", "%"))
+        if name not in judged
+    ]
 
 
+design.params = [option for option in design.params if option.name != "scenario"]  # it has its own
 COMMAND = design

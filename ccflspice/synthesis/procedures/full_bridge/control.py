@@ -62,7 +62,7 @@ def striking(sheet: Sheet) -> None:
         "c_divider", needed * parts.c_out, choices.capacitor, "C10 ≥ V_NEED·C4/1 V", "pin 2", "up"
     )
     held = equations.striking_voltage(sheet.design.parts)
-    sheet.figure("held by OVP, rms", held, "V", "C10/C4·1 V", "the rating to buy")
+    sheet.figure("held by OVP, rms", held, "V", "C10/C4·1 V", "pin 2")
     reason = "The lamp needs {needed} rms, and OVP holds {available}. Raise parts.c_divider."
     sheet.require("strike voltage", sheet.strike / math.sqrt(2), held, "V", reason)
     reason = (

@@ -84,7 +84,6 @@ def oscillator(sheet: Sheet, bottom: float, running: float, top: float) -> None:
         ("The running frequency", running),
     ):
         sheet.require_within("frequency range", what, hertz, (lowest, highest), remedy)
-    sheet.limit("frequency", lowest, highest, "Hz", "the oscillator's range")
 
 
 def lamp_current(sheet: Sheet) -> None:

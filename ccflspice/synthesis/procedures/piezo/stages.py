@@ -102,7 +102,10 @@ class HalfBridge(PowerStage[PiezoDesign]):
 
 class _ZeroVoltageSwitched(PowerStage[D]):
     share: float
-    """Of eq. 16's limit, which is not enough by itself for the drain to reach zero."""
+    """Of eq. 16's limit, which is not enough by itself for the drain to reach zero.
+
+    Calibrated to simulated efficiency: with less, the ripple current costs more than is gained.
+    """
 
     @abstractmethod
     def drain_capacitance(self, sheet: Sheet) -> float: ...
@@ -110,10 +113,14 @@ class _ZeroVoltageSwitched(PowerStage[D]):
     def _inductor(self, sheet: Sheet) -> None:
         farads = self.drain_capacitance(sheet)
         sheet.figure("drain capacitance", farads, "F", "C_P", "the PZT's input, at the drain")
-        most = equations.largest_inductance(farads, equations.open_resonance(sheet.design))
-        equation = f"L = {self.share}/(4π²·F_OPEN²·C_P)"
+        # The highest supply runs furthest up the resonance, and has the most to lose.
+        drive = self.drive(sheet.design)
+        lit = response(sheet.design, drive, sheet.highest_supply, sheet.lamp_resistance)
+        running = min(lit.falls_to(sheet.lamp_voltage), drive.ceiling)
+        most = equations.largest_inductance(farads, running)
+        equation = f"L ≤ {self.share}/(4π²·F_RUN²·C_P) at V_MAX"
         sheet.part(
-            "l_res", self.share * most, INDUCTOR, equation, "eq. 16, with room to reach zero"
+            "l_res", self.share * most, INDUCTOR, equation, "eq. 16, with room to spare", "down"
         )
 
     def check(self, sheet: Sheet, running: float) -> None:
@@ -127,7 +134,7 @@ class _ZeroVoltageSwitched(PowerStage[D]):
 
 
 class PushPull(_ZeroVoltageSwitched[PiezoDesign]):
-    share = 0.6
+    share = 0.68
 
     def drive(self, design: PiezoDesign) -> Drive:
         return Drive(2 * _HALF_SINE, _WIDEST_SWEEP * equations.open_resonance(design))
@@ -144,7 +151,7 @@ class PushPull(_ZeroVoltageSwitched[PiezoDesign]):
 
 
 class Flyback(_ZeroVoltageSwitched[FlybackDesign]):
-    share = 0.55
+    share = 0.75
 
     def drive(self, design: FlybackDesign) -> Drive:
         turns = design.parts.turns_ratio

@@ -23,7 +23,8 @@ def buck_stage(sheet: Sheet) -> None:
         (table.DMAX.minimum or 0) * sheet.lowest_supply,
         "V",
         "The tank needs a mean of {needed} (eq. 9), and the lowest supply gives {available} at "
-        "the guaranteed duty. Raise the supply or the turns ratio, or use a larger ballast.",
+        "the guaranteed duty. Raise the supply or the turns ratio, or lower "
+        "procedure.ballast_ratio.",
     )
     on_time = period * drop / sheet.highest_supply
     sheet.figure("shortest on time", on_time, "s", "T_ON = V_DROP/(2·F_RUN·V_MAX)", "eq. 10")

@@ -16,7 +16,7 @@ from ccflspice.topologies.royer.parts import RoyerDesign
 
 class RoyerChoices(AnalogDimming):
     frequency: Frequency = 50e3
-    ballast_ratio: Annotated[float, Unit("", 0.5, 10)] = 2.0
+    ballast_ratio: Annotated[float, Unit("", 0.5, 10)] | None = None
     tank_efficiency: Annotated[float, Unit("", 0.1, 1)] = 0.8
     crossover: Hertz = 500.0
     strike_time: StrikeTime = 1.0

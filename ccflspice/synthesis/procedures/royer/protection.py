@@ -18,6 +18,12 @@ _SHUNT_DROP = 1.25  # V: about what the example gives up of its gate drive
 _GATE_CHARGE = 10 * discretes.IRFL014_GATE  # C, at 10 V
 
 
+def highest_drop(transistor_rating: float) -> float:
+    """The mean tank drop at which a clamp set above the trip reaches the transistors' rating."""
+    trip = transistor_rating / 2 * table.VOPEN.default / table.VCLAMP.default
+    return trip / _TRIP_MARGIN * 2 / math.pi
+
+
 def striking(sheet: Sheet) -> None:
     sheet.section("Striking")
     needed, turns = loading.secondary_to_strike(sheet), sheet.design.parts.turns_ratio
@@ -103,15 +109,19 @@ def _ratings(sheet: Sheet, clamp: float) -> None:
     sheet.figure("collector voltage", 2 * clamp, "V", "2·V_CLAMP", "the whole primary")
     reason = (
         "While striking the collectors reach {needed}, and the transistors are rated for "
-        "{available}. Raise the turns ratio, or procedure.transistor_rating for another part."
+        "{available}. Raise the turns ratio, lower procedure.ballast_ratio, or give a stronger "
+        "part's procedure.transistor_rating."
     )
     sheet.require("transistor rating", 2 * clamp, choices.transistor_rating, "V", reason)
     held = math.sqrt(2) * clamp * sheet.design.parts.turns_ratio
-    sheet.figure("clamped secondary, rms", held, "V", "√2·N·V_CLAMP", "the rating to buy")
+    sheet.figure("clamped secondary, rms", held, "V", "√2·N·V_CLAMP", "eq. 16, while striking")
     reason = (
         "With the lamp open the secondary reaches {needed} rms, and it is rated for {available}. "
         "Lower procedure.ballast_ratio, or use another transformer."
     )
+    if zener := sheet.design.parts.v_tank_zener:
+        equation, source = "√2·N·D_CLAMP", "or more, until the clamp takes hold"
+        sheet.figure("first cycles, rms", held * zener / clamp, "V", equation, source)
     sheet.require("transformer rating", held, choices.winding_rating or math.inf, "V", reason)
 
 

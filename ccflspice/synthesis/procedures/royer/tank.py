@@ -2,7 +2,7 @@
 
 import math
 
-from ccflspice.synthesis.procedures.royer import loading
+from ccflspice.synthesis.procedures.royer import loading, protection
 from ccflspice.synthesis.procedures.royer.choices import Sheet
 from ccflspice.synthesis.stock import RATIO, WINDING
 from ccflspice.topologies.royer import equations, networks
@@ -11,6 +11,8 @@ _SUPPLY_RANGE = (4.5, 25.0)  # V: the VBAT pin's description
 _SYNC_RANGE = (40e3, 80e3)  # Hz, of the tank: half of what the later revision guarantees
 # The example's operating point, which suits 30 V transistors and leaves the buck stage room.
 _DROP, _DROP_SHARE, _CLAMP = 5.5, 0.55, 13.5
+_MOST_SHARE = 0.75  # of the lowest supply, where the transformer forces more than the example's
+_BALLAST_RATIOS = (2, 1.8, 1.6, 1.4, 1.2, 1)  # the datasheet's, down to an assumed least
 _BASE_DRIVE = 2.6  # V, peak: as in the reference design
 _NEAR_ENOUGH = 0.2  # the example's own transformer runs 14 % above its "about 50 kHz"
 _LEAST_SHARE = 0.5  # of eq. 4's capacitor: with less, the lamp's distortion reaches the tank
@@ -22,9 +24,14 @@ def output_circuit(sheet: Sheet) -> None:
     sheet.section("Output circuit")
     aim = sheet.figure("intended frequency", choices.frequency, "Hz", "F", "procedure.frequency")
     sheet.require_within("sync range", "The frequency", aim, _SYNC_RANGE, "Change --frequency.")
-    ideal = amperes / (2 * math.pi * aim * choices.ballast_ratio * sheet.lamp_voltage)
-    equation = f"C_BALLAST = I_LAMP/(2π·F·{choices.ballast_ratio:g}·V_LAMP)"
-    ballast = sheet.part("c_ballast", ideal, choices.capacitor, equation, "eq. 1")
+    ratio = _ballast_ratio(sheet)
+    ideal = amperes / (2 * math.pi * aim * ratio * sheet.lamp_voltage)
+    equation = f"C_BALLAST = I_LAMP/(2π·F·{ratio:g}·V_LAMP)"
+    if ratio in (choices.ballast_ratio, _BALLAST_RATIOS[0]):
+        ballast = sheet.part("c_ballast", ideal, choices.capacitor, equation, "eq. 1")
+    else:
+        source = "eq. 1, with less drop for this transformer"
+        ballast = sheet.part("c_ballast", ideal, choices.capacitor, equation, source, "up")
     across = amperes * equations.secondary_impedance(0, ballast, aim)
     sheet.figure("ballast voltage", across, "V", "V_CB = I_LAMP/(2π·F·C_BALLAST)", "eq. 1")
     secondary = amperes * equations.secondary_impedance(sheet.lamp_resistance, ballast, aim)
@@ -45,16 +52,31 @@ def resonant_tank(sheet: Sheet) -> None:
     sheet.figure("resonant frequency", estimate, "Hz", equation, "eq. 3")
     sheet.figure("running frequency", running, "Hz", "F_RUN", "eq. 3, with C_LOAD")
     remedy = "Change --frequency, procedure.ballast_ratio or the transformer."
-    for frequency in (estimate, running):
-        sheet.require_within("sync range", "The tank's frequency", frequency, _SYNC_RANGE, remedy)
+    sheet.require_within("sync range", "The tank's frequency", running, _SYNC_RANGE, remedy)
     sheet.limit("frequency", *_SYNC_RANGE, "Hz", "half the guaranteed sync range")
     _stresses(sheet, running)
+
+
+def _ballast_ratio(sheet: Sheet) -> float:
+    """Twice the lamp's voltage, unless the user's transformer cannot make that much."""
+    choices, parts = sheet.choices, sheet.design.parts
+    if choices.ballast_ratio or "parts.turns_ratio" not in sheet.given:
+        return choices.ballast_ratio or _BALLAST_RATIOS[0]
+    most = min(
+        _MOST_SHARE * sheet.lowest_supply, protection.highest_drop(choices.transistor_rating)
+    )
+    leakage = 2 * math.pi * choices.frequency * parts.c_stray * sheet.lamp_resistance
+    for ratio in _BALLAST_RATIOS:
+        secondary = sheet.lamp_voltage * math.hypot(1 + leakage * ratio, ratio)
+        if loading.mean_drop(secondary, parts.turns_ratio) <= most:
+            return ratio
+    return _BALLAST_RATIOS[-1]
 
 
 def _turns_ratio(sheet: Sheet) -> None:
     """The datasheet picks a stock part; a wound one is given the same operating point."""
     aim = sheet.choices.frequency
-    equation = "C_LOAD = C of (C_BALLAST + lamp ∥ C_STRAY)"
+    equation = "C_LOAD = Im(1/(Z_BALLAST + R_LAMP ∥ Z_STRAY))/(2π·F)"
     sheet.figure("load capacitance", loading.load_capacitance(sheet, aim), "F", equation, "derived")
     drop = min(_DROP, _DROP_SHARE * sheet.lowest_supply)
     to_run = loading.mean_drop(loading.secondary_voltage(sheet, aim), 1) / drop
