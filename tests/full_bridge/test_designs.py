@@ -1,4 +1,4 @@
-"""The full bridge under other parts and settings, at the envelope level."""
+"""The full bridge under other parts and settings."""
 
 import random
 
@@ -67,3 +67,11 @@ def test_a_run_names_what_went_wrong(scenario, overrides, advice):
 def test_the_reference_design_draws_no_advice():
     result = _run("startup", {})
     assert (result.notes, result.warnings) == ((), ())
+
+
+@pytest.mark.parametrize(("c_in", "warned"), [("10 µF", True), ("2.2 mF", False)])
+def test_a_fast_supply_step_shoots_through_the_level_shifters(c_in, warned):
+    step = {"supply.voltage": 9, "scenario.voltage": 21, "scenario.time": "50 µs"}
+    overrides = step | {"scenario.stop": "200 µs", "parts.c_in": c_in}
+    result = ccflspice.run(DESIGN, overrides, scenario="line-step", level="switching")
+    assert any("shoots through" in warning for warning in result.warnings) == warned

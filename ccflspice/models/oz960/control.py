@@ -9,7 +9,6 @@ from ccflspice.circuit.expression import (
     State,
     Value,
     clamp,
-    minimum,
     positive_part,
     voltage,
 )
@@ -67,7 +66,8 @@ def slow_blocks(chip: Block) -> Control:
     for pin in ("OVP", "ENA", "FB", "DIM"):
         chip.resistor(f"{pin.lower()}_leak", pin, chip.ground, _LEAKAGE)
 
-    lower = minimum(chip.pin("CMP"), chip.pin("SST"))
+    chip.comment("The lower of CMP and SST sets the overlap")
+    lower = chip.signal("lower", chip.pin("SST") - positive_part(voltage("SST", "CMP")))
     demand = (lower - table.VCTVALLEY) / (table.VCTPEAK - table.VCTVALLEY)
     return Control(enabled, running, demand, ct_current)
 
@@ -82,9 +82,9 @@ def _enable(chip: Block) -> tuple[State, State]:
 
 def _regulator(chip: Block, name: str, volts: Value, enabled: State, *, into: str) -> Expr:
     """Hold `into` at `volts` while enabled, from VDDA. Returns the current that it delivers."""
-    chip.voltage_gain(name, (f"{name}_level", chip.ground), (enabled.node, GROUND), volts)
+    chip.voltage_gain(name, (f"{name}_source", chip.ground), (enabled.node, GROUND), volts)
     chip.current_gain(name, ("VDDA", chip.ground), name, 1.0)
-    return chip.ammeter(name, f"{name}_level", into)
+    return chip.ammeter(name, f"{name}_source", into)
 
 
 def _reference(chip: Block, enabled: State) -> None:

@@ -26,6 +26,10 @@ ABOUT = (
     "assumed, and temperature is not modelled. CT needs its capacitor. Keep the longest time step "
     "under a third of TDEAD, or the edges jitter.",
 )
+SWING_PEDESTAL = 10.0
+"""Volts added inside the node `swing`. SPICE's step tolerance is a share of a capacitor's charge,
+so a current that jumps into an empty one drives the step down to femtoseconds."""
+
 _START_EDGE = 50e-9  # s: the drives start and stop without a jump
 _SLOPE_DELAY = 10e-9  # s
 _SLOPE_SMOOTHING = 1e-6  # s: bridges CT's turns, and settles before the first edge
@@ -53,7 +57,8 @@ def controller() -> Block:
     shift = chip.signal("shift", (0.5 - falling) * control.overlap(dead))
 
     chip.comment("Gate drives: each N at 50 %, each P off for TDEAD on either side of it")
-    swing = chip.lag("swing", control.running * voltage("VDDA", "PGND"), _START_EDGE)
+    raised = control.running * voltage("VDDA", "PGND") + SWING_PEDESTAL
+    swing = chip.lag("swing", raised, _START_EDGE) - SWING_PEDESTAL
     for n_pin, p_pin, lead in (("NDR_B", "PDR_A", 1), ("NDR_D", "PDR_C", -1)):
         _drive(chip, n_pin, swing, [(1, ramp), (lead, shift)])
         _drive(chip, p_pin, swing, [(-1, ramp), (-lead, shift), (-1, dead)])

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from ccflspice import measure
 from ccflspice.design.scenarios import Stimulus
+from ccflspice.models.bridge_discretes import SI5504_THRESHOLD
 from ccflspice.models.oz960 import table
 from ccflspice.quantities import format_quantity
 from ccflspice.scope import signals
 from ccflspice.scope.events import Event
 from ccflspice.scope.probes import Scope
 from ccflspice.topologies.common import beyond, highest_supply
-from ccflspice.topologies.full_bridge import equations
+from ccflspice.topologies.full_bridge import equations, switches
 from ccflspice.topologies.full_bridge.parts import FullBridgeDesign
 
 _USUAL_FREQUENCIES = (30e3, 85e3)  # Hz: the note's introduction
@@ -35,6 +36,11 @@ def warnings(design: FullBridgeDesign, stimulus: Stimulus) -> Iterator[str]:
 
 
 def exceeded_ratings(design: FullBridgeDesign, stimulus: Stimulus, scope: Scope) -> Iterator[str]:
+    if scope.has_edges and (both := switches.both_gates(scope)) > SI5504_THRESHOLD:
+        yield (
+            f"Both gates of a leg reach {both:.2g} V at once, so current shoots through it. A fast "
+            "rise of the supply does this through the level shifters: slow it with parts.c_in."
+        )
     # With the soft start skipped, the first strike is harder than any real one.
     real = scope.last(stimulus.window) if stimulus.skips_delay else scope
     highest = measure.maximum(real.envelope("lamp_voltage"))

@@ -38,27 +38,46 @@ def averaged_bridge(
 ) -> None:
     """Drive each harmonic's node `bridge` with pulses that are centred on the carrier's phase 0."""
     circuit.comment("Bridge: pulses of the whole rail, for the share `width` of each half period")
+    parts = design.parts
     rail, dead = voltage("rail"), 2 * design.controller[table.TDEAD] * voltage(CARRIER)
     shifted = voltage("overlap") + voltage("dead_shift")
     period = 1 / equations.switching_frequency(design)
-    commanded = lagged(circuit, "commanded", voltage("switching") * shifted, period / 4)
+    # Raised by one, because the solver cannot step into a jump while a capacitor is empty.
+    driving = lagged(circuit, "driving", voltage("switching") + 1, period / 4) - 1
+    commanded = lagged(circuit, "commanded", driving * shifted, period / 4)
     width = bounded(circuit, "width", commanded, 0, 1)
     signal(circuit, "bridge_rms", rail * sqrt(width, floor=1e-6))
+    # With every switch off the body diodes empty the tank in a cycle or two, as its own
+    # characteristic impedance does.
+    impedance = 2 * math.pi * equations.resonant_frequency(parts) * _commutating_inductance(parts)
+    idle = impedance * (1 - driving)
     shares, currents = {}, {}
     for n, tank in tanks.items():
         share = equations.SQUARE_WAVE_FUNDAMENTAL / n * sin(n * math.pi / 2 * width)
         shares[n] = signal(circuit, f"share{n}", share)
-        currents[n] = tank.drive_voltage("bridge", "bridge", GROUND, Phasor(shares[n] * rail))
+        drop = tank.current("Vbridge") * idle
+        volts = Phasor(shares[n] * rail - drop.re, -1 * drop.im)
+        currents[n] = tank.drive_voltage("bridge", "bridge", GROUND, volts)
 
-    at_start, at_end = _edge_currents(circuit, design.parts, shares, currents)
-    opposing = _back_voltage(circuit, design.parts, tanks[1].voltage("lamp_p"))
+    at_start, at_end = _edge_currents(circuit, parts, shares, currents)
+    opposing = _back_voltage(circuit, parts, tanks[1].voltage("lamp_p"))
     _dead_time(circuit, design, dead, (at_start, at_end), opposing)
+    _supply_currents(circuit, parts, shares, currents, dead * (abs(at_start) + abs(at_end)))
 
+
+def _supply_currents(
+    circuit: Circuit,
+    parts: FullBridgeParts,
+    shares: Mapping[int, Expr],
+    currents: Mapping[int, Phasor],
+    in_body_diodes: Expr,
+) -> None:
     circuit.comment("Input current: the tank's, the core's of higher harmonics, the body diodes'")
-    delivered = sum(shares[n] * currents[n].re for n in tanks)
-    core = rail * (width - sum(share * share for share in shares.values())) / design.parts.r_core
+    rail, width = voltage("rail"), voltage("width")
+    delivered = sum(shares[n] * phasor.re for n, phasor in currents.items())
+    core = rail * (width - sum(share * share for share in shares.values())) / parts.r_core
     circuit.drive_current("bridge_input", "rail", GROUND, delivered + core)
-    diodes = _BODY_DIODE * dead * (abs(at_start) + abs(at_end)) / maximum(rail, _LEAST_RAIL)
+    diodes = _BODY_DIODE * in_body_diodes / maximum(rail, _LEAST_RAIL)
     circuit.drive_current("body_diodes", "rail", GROUND, diodes)
     gates = sum(figure(card, "CGS") + figure(card, "CGDMAX") for card in (SI5504_N, SI5504_P))
     charging = 2 * gates * voltage("vdda") * voltage(CARRIER) * voltage("switching")
@@ -110,11 +129,12 @@ def _dead_time(
     ohms = _commutating_inductance(design.parts) / design.controller[table.TDEAD]
     rail, (at_start, at_end) = maximum(voltage("rail"), _LEAST_RAIL), edge_currents
     late_start = clamp(1 + ohms * at_start / rail, 0, 1)
+    # Past the rail's voltage the current goes on falling during the late part of the pulse.
+    span = maximum(2 * opposing - rail, rail)
     # Only the P drives give up the dead time, which moves one pulse half of it later than the
     # phasors have it, and the other half of it earlier.
     earlier, later = (
-        clamp((dead_times * opposing - ohms * at_end) / maximum(opposing, rail), 0, 1)
-        for dead_times in (0.5, 1.5)
+        clamp((dead_times * opposing - ohms * at_end) / span, 0, 1) for dead_times in (0.5, 1.5)
     )
     late_end = (earlier + later) / 2
     # Whichever way the current flows meanwhile, a body diode's drop opposes it.

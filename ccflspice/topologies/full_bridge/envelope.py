@@ -13,6 +13,7 @@ from ccflspice.models.averages import THERMAL_VOLTAGE, figure
 from ccflspice.models.discretes import SIGNAL_DIODE
 from ccflspice.models.oz960 import table
 from ccflspice.models.oz960.envelope import CCT, controller
+from ccflspice.models.oz960.switching import SWING_PEDESTAL
 from ccflspice.topologies import averaged, common
 from ccflspice.topologies.averaged import ROOT_TWO, bounded, signal
 from ccflspice.topologies.full_bridge import equations, networks
@@ -129,5 +130,5 @@ def _warm_start(
         "v(ct)": chip[table.VCTVALLEY],
         "v(xu2.ramp_before)": -0.5,
         "v(xu2.dead)": 2 * chip[table.TDEAD] * state[f"v({CARRIER})"],
-        "v(xu2.swing)": state["v(vdda)"],
+        "v(xu2.swing)": state["v(vdda)"] + SWING_PEDESTAL,
     }

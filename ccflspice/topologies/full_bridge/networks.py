@@ -43,7 +43,9 @@ def power_input(circuit: Circuit, parts: FullBridgeParts) -> None:
     """From `vin` to the bridge's `rail` and the controller's `vdda`."""
     circuit.comment("Fuse and input capacitor")
     circuit.resistor("f1", "vin", "rail", parts.r_fuse)
-    circuit.capacitor("1", "rail", GROUND, parts.c_in)
+    circuit.capacitor("1", "rail", "c1_esr", parts.c_in)
+    # With no series resistance, rounding in C1's current can end a run during a very short step.
+    circuit.resistor("c1", "c1_esr", GROUND, parts.r_in)
 
     circuit.comment("5 V series regulator")
     circuit.resistor("16", "rail", "zener", parts.r_zener)

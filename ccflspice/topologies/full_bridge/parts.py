@@ -20,6 +20,7 @@ ZenerVolts = Annotated[float, Unit("V", 1, 100)]
 class FullBridgeParts(Section):
     r_fuse: Ohms
     c_in: Farads
+    r_in: Ohms
     c_gate: Farads
     r_gate: Ohms
     v_gate_zener: ZenerVolts

@@ -6,11 +6,12 @@ import numpy as np
 
 from ccflspice import measure
 from ccflspice.errors import NotMeasurableError
+from ccflspice.models.bridge_discretes import SI5504_THRESHOLD
 from ccflspice.scope.probes import Probe, Scope
 from ccflspice.topologies.inverter import Figure
 
-# Half the MOSFETs' threshold: the gate is on its way, and the channel has not yet moved the drain.
-_GATE_RISING = 0.9  # V
+_LEGS = (("a", "b"), ("c", "d"))
+_GATE_RISING = SI5504_THRESHOLD / 2  # on its way, before the channel has moved the drain
 
 # Signs are such that a P-channel switch reads like an N-channel one.
 PROBES = {
@@ -32,6 +33,12 @@ def turn_on_voltage(switch: str, scope: Scope) -> float:
     if not len(times):
         raise NotMeasurableError(f"Switch {switch.upper()} never turns on.")
     return float(np.interp(times, across.time, across.values).mean())
+
+
+def both_gates(scope: Scope) -> float:
+    """The highest voltage that the two gates of a leg ever have at once."""
+    legs = ((scope.trace(f"gate_{p}"), scope.trace(f"gate_{n}")) for p, n in _LEGS)
+    return max(float(np.minimum(p.values, n.values).max()) for p, n in legs)
 
 
 FIGURES = {f"turn_on_{switch}": Figure("V", partial(turn_on_voltage, switch)) for switch in "abcd"}
