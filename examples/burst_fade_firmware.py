@@ -72,9 +72,8 @@ result = cosimulate(
     level="envelope",
 )
 
-for event in result.events:
-    if event.name in ("start", "shutdown"):
-        print(f"{event.time * 1e3:5.1f} ms  the chip's {event.name}")
-for time in firmware.restarts:
-    print(f"{time * 1e3:5.1f} ms  the firmware restored the power")
+story = [(e.time, f"chip: {e.name}") for e in result.events if e.name in ("start", "shutdown")]
+story += [(time, "firmware: power on again") for time in firmware.restarts]
+for time, what in sorted(story):
+    print(f"{time * 1e3:5.1f} ms  {what}")
 print("Plot:", result.save("build/burst_fade_firmware")[-1])

@@ -1,6 +1,7 @@
 """The child process: runs a deck in the ngspice library, and asks its parent at every sample."""
 
 import logging
+import math
 import os
 import pickle
 import sys
@@ -14,6 +15,8 @@ from PySpice.Spice.NgSpice.Shared import NgSpiceCommandError, NgSpiceShared, ffi
 from ccflspice.cosim.installation import point_pyspice_at_ngspice
 from ccflspice.cosim.job import SAME_TIME, Hold, Job
 from ccflspice.errors import SimulatorError
+
+_BEFORE_A_STEP = 0
 
 
 class _Output:
@@ -34,7 +37,15 @@ class _Library(NgSpiceShared):  # type: ignore[misc]
         self._columns: list[int] = []
         self._rows: list[list[float]] = []
         self._sample = self._bytes = 0
+        self._due = 0.0
         super().__init__(send_data=True)
+        # PySpice leaves out the library's callback for the size of a step.
+        self._sync = ffi.callback(
+            "int (double, double *, double, int, int, int, void *)", self._land
+        )
+        self._ngspice_shared.ngSpice_Init_Sync(
+            self._get_vsrc_data_c, self._get_isrc_data_c, self._sync, self._ngspice_id, self._self_c
+        )
 
     def send_char(self, message: str, _id: int) -> int:
         sys.stderr.write(message.partition(" ")[2] + "\n")
@@ -42,6 +53,21 @@ class _Library(NgSpiceShared):  # type: ignore[misc]
 
     def get_vsrc_data(self, volts: Any, time: float, source: str, _id: int) -> int:
         volts[0] = self._outputs[source].at(time)
+        return 0
+
+    def _land(
+        self, time: float, step: Any, _last: float, _redo: int, _id: int, place: int, _: Any
+    ) -> int:
+        """End a step on the next sample.
+
+        A breakpoint would too, but it restarts the integration, which damps and detunes a tank.
+        """
+        if place == _BEFORE_A_STEP and not self._job.lead:
+            left = self._due - time
+            if left <= step[0]:
+                step[0] = left
+            elif left < 1.1 * step[0]:  # leave no sliver
+                step[0] = left / 2
         return 0
 
     def _send_data(self, point: Any, count: int, _id: int, _handle: Any) -> int:
@@ -65,11 +91,12 @@ class _Library(NgSpiceShared):  # type: ignore[misc]
             )
         row = [vectors[column].creal for column in self._columns]
         self._rows.append(row)
-        if self._sample < job.samples and row[0] * job.sample_rate >= self._sample - SAME_TIME:
+        if row[0] + job.lead >= self._due - SAME_TIME / job.sample_rate:
             self._exchange(row[0])
 
-    def _exchange(self, time: float) -> None:
-        pickle.dump((time, self._rows), self._parent)
+    def _exchange(self, now: float) -> None:
+        time = max(now, self._due) if self._job.lead else now
+        pickle.dump((now, self._rows), self._parent)
         self._parent.flush()
         self._rows = []
         for output, value in zip(
@@ -77,10 +104,11 @@ class _Library(NgSpiceShared):  # type: ignore[misc]
         ):
             if value != output.value:
                 output.since, output.before, output.value = time, output.value, value
-                self._ngspice_shared.ngSpice_SetBkpt(time + output.edge)
+                for corner in (time, time + output.edge):
+                    self._ngspice_shared.ngSpice_SetBkpt(corner)
         self._sample += 1
-        if self._sample < self._job.samples:
-            self._ngspice_shared.ngSpice_SetBkpt(self._sample / self._job.sample_rate)
+        more = self._sample < self._job.samples
+        self._due = self._sample / self._job.sample_rate if more else math.inf
 
 
 def _inner_name(vector: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from ccflspice.circuit.builder import GROUND, Circuit
 from ccflspice.circuit.elements import Element, Source
 from ccflspice.circuit.expression import Expr, Voltage, voltage
-from ccflspice.circuit.sources import Piecewise, Pulse
+from ccflspice.circuit.sources import Piecewise, Waveform
 from ccflspice.topologies.averaged import signal
 from ccflspice.topologies.common import LAMP
 from ccflspice.topologies.inverter import Inverter
@@ -22,8 +22,16 @@ _GATE_RESISTANCE = 10.0  # Ω: likewise
 class Board(Circuit):
     """A built circuit that is being rewired."""
 
+    def __getitem__(self, name: str) -> Element:
+        return next(part for part in self if part.name == name)
+
+    def set_waveform(self, source: str, waveform: Waveform) -> None:
+        """In place, since even the order of the lines moves the solver's steps."""
+        old = self[source]
+        self.lines[self.lines.index(old)] = Source(source, old.nodes, waveform)
+
     def take_out(self, name: str) -> Element:
-        part = next(part for part in self if part.name.lower() == name.lower())
+        part = self[name]
         self.lines.remove(part)
         self._names.remove(name.lower())
         return part
@@ -31,14 +39,18 @@ class Board(Circuit):
 
 @dataclass(frozen=True)
 class Input:
-    """`connect` wires in the voltage that carries the value, and returns the value at rest.
+    """The user's value, times `volts`, goes to the circuit's own `source`; or else to a new one,
+    which rests at `idle` and which `connect` wires in.
 
     Two inputs with `claims` in common work the same wire, so only one can be driven. `fit` has
     the inverter build parts that its scenario would leave out.
     """
 
     limits: tuple[float, float]
-    connect: Callable[[Board, Voltage], float]
+    connect: Callable[[Board, Voltage], None] = lambda _board, _value: None
+    source: str = ""
+    volts: float = 1.0
+    idle: float = 0.0
     claims: tuple[str, ...] = ()
     fit: Callable[[Any], None] = lambda _: None
     edge: float = 1e-6
@@ -54,24 +66,8 @@ class Wiring:
 
 
 def source(name: str, limits: tuple[float, float] = VOLTS, volts: float = 1.0) -> Input:
-    """Takes over the circuit's source `name`, at `volts` for each unit of the input."""
-
-    def connect(board: Board, value: Voltage) -> float:
-        old = board.take_out(name)
-        assert isinstance(old, Source)
-        # The source stays, at 0 V, because its current is a probe.
-        driven = f"{name[1:]}_driven"
-        board.ammeter(name[1:], old.nodes[0], driven)
-        board.voltage_gain(driven, (driven, old.nodes[1]), value.nodes, volts)
-        match old.waveform:
-            case Piecewise(corners):
-                return corners[0][1] / volts
-            case Pulse(idle):
-                return idle / volts
-        assert isinstance(old.waveform, int | float)
-        return old.waveform / volts
-
-    return Input(limits, connect, (name,))
+    """Takes over a source that the circuit already has, so that nothing else in it changes."""
+    return Input(limits, source=name, volts=volts, claims=(name,))
 
 
 def command(name: str, volts: float = 1.0, **stimulus: Any) -> Input:
@@ -86,11 +82,10 @@ def command(name: str, volts: float = 1.0, **stimulus: Any) -> Input:
 def gate(pin: str, swing: Expr, idle: float = 0.0) -> Input:
     """A logic input in place of one of the chip's output pins."""
 
-    def connect(board: Board, value: Voltage) -> float:
+    def connect(board: Board, value: Voltage) -> None:
         drive_gate(board, pin, value * swing)
-        return idle
 
-    return Input(LOGIC, connect, (pin,), edge=_GATE_EDGE)
+    return Input(LOGIC, connect, idle=idle, claims=(pin,), edge=_GATE_EDGE)
 
 
 def drive_gate(board: Board, pin: str, volts: Expr) -> None:
@@ -98,22 +93,20 @@ def drive_gate(board: Board, pin: str, volts: Expr) -> None:
     board.resistor(f"{pin}_driver", f"{pin}_driver", pin, _GATE_RESISTANCE)
 
 
-def _unplug(board: Board, unplugged: Voltage) -> float:
+def _unplug(board: Board, unplugged: Voltage) -> None:
     lamp = board.take_out(LAMP)
     board.add(replace(lamp, nodes=("socket", lamp.nodes[1])))
     control = (GROUND, unplugged.nodes[0])
     board.switch("socket", lamp.nodes[0], "socket", control=control, threshold=-0.5)
-    return 0.0
 
 
-def _unplug_averaged(board: Board, unplugged: Voltage) -> float:
+def _unplug_averaged(board: Board, unplugged: Voltage) -> None:
     lamp = board.take_out(LAMP)
     rms, peak, conductance = lamp.nodes
     board.add(replace(lamp, nodes=("socket_rms", "socket_peak", "socket_microsiemens")))
     signal(board, "socket_rms", (1 - unplugged) * voltage(rms))
     signal(board, "socket_peak", (1 - unplugged) * voltage(peak))
     signal(board, conductance, (1 - unplugged) * voltage("socket_microsiemens"))
-    return 0.0
 
 
 NEVER = Piecewise(((0.0, 0.0),))

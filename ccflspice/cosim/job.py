@@ -14,18 +14,22 @@ class Hold:
     edge: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Job:
     """Sample `n` is at `n / sample_rate`, for `n` below `samples`.
 
     At each, the host sends rows of time and `vectors`, one for each point accepted since the
-    sample before. The answer is a value for each of `holds`.
+    sample before. The answer is a value for each of `holds`, from the sample's time on.
+
+    The host asks at the first point within `lead` of the sample. If that is the solver's longest
+    step, the steps are those of a plain run. If it is zero, a step is cut to end on the sample.
     """
 
     deck_file: str
     raw_file: str
     sample_rate: float
     samples: int
+    lead: float
     vectors: tuple[str, ...]
     holds: tuple[Hold, ...]
     most_bytes: int

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ccflspice.circuit.builder import GROUND
-from ccflspice.circuit.elements import Instance
+from ccflspice.circuit.elements import Instance, Source
 from ccflspice.circuit.expression import voltage
+from ccflspice.circuit.sources import Piecewise, Pulse, Waveform
 from ccflspice.cosim.choice import chosen_inputs
 from ccflspice.cosim.inputs import Board, Input
 from ccflspice.cosim.job import SAME_TIME, Hold
@@ -25,11 +26,12 @@ _OPEN_PIN = 1e9  # Ω: gives the parts around a missing chip an operating point
 class Drive:
     hold: Hold
     limits: tuple[float, float]
+    volts: float
 
 
 @dataclass(frozen=True)
 class Setup:
-    """`plan`'s deck lacks the sources of `drives`, which stand on the nodes input_NAME."""
+    """In `plan`'s deck, the source of each of `drives` is at rest."""
 
     plan: Plan
     sample_rate: float
@@ -50,27 +52,26 @@ def set_up(
         raise InputError(f"{design.name}: loop gain cannot be co-simulated. Remove loop.inject.")
     rate, planned = _rate(sample_rate), plan(design, level)
     inverter, stop = planned.inverter, planned.transient.stop
-    transient = replace(planned.transient, max_step=min(planned.transient.max_step, 1 / rate))
+    longest = min(planned.transient.max_step, 0.5 / rate)
+    transient = replace(planned.transient, max_step=longest)
     refuse_if_too_long(
         transient, planned.label, "Use the envelope level, or lower stop or sample_rate."
     )
 
     inputs = chosen_inputs(drives, inverter, planned.level, replace_controller)
     board = _board(design, planned.level, inputs, replace_controller)
-    board.comment("Inputs")
-    driven = {}
-    for name, entry in inputs.items():
-        idle = entry.connect(board, voltage(f"input_{name}"))
-        edge = min(entry.edge, 1 / (_EDGES_PER_SAMPLE * rate))
-        driven[name] = Drive(Hold(f"Vinput_{name}", idle, edge), entry.limits)
+    driven = {name: _drive(board, name, entry, rate) for name, entry in inputs.items()}
 
-    vectors = {*vectors_of(board), *(f"v(input_{name})" for name in inputs)}
+    vectors = set(vectors_of(board))
     wanted = readings(reads, vectors, inverter.probes, planned.level)
     sampler = Sampler(wanted, inverter.timing.carrier)
     saved: list[str] = []
     if planned.level == "switching":
         saved += [v for probe in inverter.probes.values() for v in (probe.plus, probe.minus)]
-        saved += [*sampler.vectors, *(f"v(input_{name})" for name in inputs)]
+        saved += [
+            *sampler.vectors,
+            *(f"v({board[drive.hold.source].nodes[0]})" for drive in driven.values()),
+        ]
     deck = replace(
         planned.deck,
         circuit=board,
@@ -91,6 +92,26 @@ def _rate(typed: float | str) -> float:
     if rate <= 0:
         raise InputError(f"sample_rate: {typed} is impossible. Give more than 0 Hz.")
     return rate
+
+
+def _drive(board: Board, name: str, entry: Input, rate: float) -> Drive:
+    if not entry.source:
+        board.comment(f"The input '{name}'")
+        board.voltage_source(f"input_{name}", f"input_{name}", GROUND, entry.idle)
+        entry.connect(board, voltage(f"input_{name}"))
+    source = board[entry.source or f"Vinput_{name}"]
+    assert isinstance(source, Source)
+    edge = min(entry.edge, 1 / (_EDGES_PER_SAMPLE * rate))
+    hold = Hold(source.name, _at_rest(source.waveform), edge)
+    board.set_waveform(source.name, hold.idle)
+    return Drive(hold, entry.limits, entry.volts)
+
+
+def _at_rest(waveform: Waveform) -> float:
+    match waveform:
+        case Piecewise(((_, first), *_)) | Pulse(first) | (int() | float() as first):
+            return first
+    raise TypeError(f"{waveform} has no value at rest")
 
 
 def _board(design: Design, level: str, inputs: Mapping[str, Input], replaced: bool) -> Board:

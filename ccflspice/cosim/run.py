@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ccflspice.circuit.builder import GROUND, Circuit
 from ccflspice.circuit.netlist import deck_text
 from ccflspice.circuit.sources import Piecewise
+from ccflspice.cosim.inputs import Board
 from ccflspice.cosim.job import Job
 from ccflspice.cosim.rewiring import Setup
 from ccflspice.cosim.supervision import Supervisor, at_sample
@@ -25,17 +25,27 @@ def run_with(
     setup: Setup, controller: Callable[..., Any], options: SimulatorOptions, patience: float
 ) -> Result:
     planned, holds = setup.plan, tuple(drive.hold for drive in setup.drives.values())
-    vectors = setup.sampler.vectors
-    job = Job(DECK, RAW, setup.sample_rate, setup.samples, vectors, holds, output_limit())
-    # With a DC value as well, an external source crashes the library.
-    sources = "\n".join(f"{hold.source} {hold.source[1:]} {GROUND} external" for hold in holds)
+    job = Job(
+        deck_file=DECK,
+        raw_file=RAW,
+        sample_rate=setup.sample_rate,
+        samples=setup.samples,
+        # An extra step moves a carrier's phase; an envelope's steps are too long to read early.
+        lead=planned.transient.max_step if planned.level == "switching" else 0.0,
+        vectors=setup.sampler.vectors,
+        holds=holds,
+        most_bytes=output_limit(),
+    )
+    deck = deck_text(planned.deck)
+    for hold in holds:  # with its DC value as well, an external source crashes the library
+        deck = re.sub(rf"^({hold.source} \S+ \S+) .*", r"\1 external", deck, flags=re.M)
     with Supervisor(controller, patience) as supervisor:
         conversation = _Conversation(setup, supervisor)
         waveforms, log = simulate_in_lockstep(
             "ccflspice.cosim.host",
             job,
             conversation.answer,
-            deck=deck_text(replace(planned.deck, foreign=sources)),
+            deck=deck,
             stop=planned.transient.stop,
             options=options,
             label=planned.label,
@@ -67,23 +77,23 @@ class _Conversation:
                 f"{at_sample(time)} returned {returned!r}. Return a dict of inputs, or None."
             )
         for name, given in (returned or {}).items():
-            if (value := self._checked(name, given, time)) != self._values[name]:
+            if (value := self._in_volts(name, given, time)) != self._values[name]:
                 self._values[name] = value
                 self._changes[name].append((time, value))
         return list(self._values.values())
 
     def replay(self) -> str:
         """A plain deck whose sources repeat what the user's code did."""
-        deck, circuit = self._setup.plan.deck, Circuit()
-        circuit.extend(deck.circuit)
-        circuit.comment("The inputs as they were driven in the co-simulation")
+        deck, board = self._setup.plan.deck, Board()
+        board.extend(deck.circuit)
         for name, drive in self._setup.drives.items():
-            hold, node = drive.hold, drive.hold.source[1:]
-            steps = Piecewise.steps(hold.idle, *self._changes[name], edge=hold.edge)
-            circuit.voltage_source(node, node, GROUND, steps if self._changes[name] else hold.idle)
-        return deck_text(replace(deck, circuit=circuit))
+            if changes := self._changes[name]:
+                steps = Piecewise.steps(drive.hold.idle, *changes, edge=drive.hold.edge)
+                board.set_waveform(drive.hold.source, steps)
+        note = "The driven sources repeat what Python did in a co-simulation."
+        return deck_text(replace(deck, circuit=board, notes=(*deck.notes, note)))
 
-    def _checked(self, name: str, given: Any, time: float) -> float:
+    def _in_volts(self, name: str, given: Any, time: float) -> float:
         if name not in self._values:
             raise InputError(
                 f"{at_sample(time)} set '{name}', which is not in drives. "
@@ -92,7 +102,7 @@ class _Conversation:
         low, high = self._setup.drives[name].limits
         try:
             if low <= given <= high:
-                return float(given)
+                return float(given) * self._setup.drives[name].volts
         except (TypeError, ValueError):
             pass
         raise InputError(

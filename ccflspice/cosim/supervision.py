@@ -13,7 +13,7 @@ from typing import Any
 from ccflspice.errors import InputError
 from ccflspice.quantities import format_quantity
 
-Call = tuple[Future[Any], float, Mapping[str, float]]
+_Call = tuple[Future[Any], float, Mapping[str, float]]
 
 
 class Supervisor:
@@ -31,7 +31,7 @@ class Supervisor:
         if not patience > 0:
             raise InputError(f"A patience of {patience:g} s is impossible. Give more than 0.")
         self._controller, self._patience = controller, min(patience, threading.TIMEOUT_MAX)
-        self._calls: SimpleQueue[Call | None] = SimpleQueue()
+        self._calls: SimpleQueue[_Call | None] = SimpleQueue()
         self._busy = False
         context = contextvars.copy_context()
         self._thread = threading.Thread(target=context.run, args=(self._serve,), daemon=True)

@@ -15,15 +15,13 @@ def _fit_bursts(inverter: FullBridge) -> None:
     inverter.stimulus = replace(inverter.stimulus, burst=inverter.stimulus.burst or always_lit)
 
 
-def _frequency(board: Board, hertz: Voltage) -> float:
+def _frequency(board: Board, hertz: Voltage) -> None:
     signal(board, "frequency", hertz)
     signal(board, "switching", hertz > 1)
-    return 0.0
 
 
-def _overlap(board: Board, share: Voltage) -> float:
+def _overlap(board: Board, share: Voltage) -> None:
     signal(board, "overlap", share)
-    return 0.0
 
 
 _VDDA = voltage("vdda")

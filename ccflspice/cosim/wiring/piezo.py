@@ -36,7 +36,7 @@ Gates = Callable[[Expr, Expr], Mapping[str, Expr]]
 def _timer(gates: Gates, resting: Mapping[str, float]) -> Input:
     """A microcontroller's timer: 50 % duty, the chip's dead time, and no jump in phase."""
 
-    def connect(board: Board, hertz: Voltage) -> float:
+    def connect(board: Board, hertz: Voltage) -> None:
         board.transconductance("timer", (GROUND, "timer_cycles"), hertz.nodes, 1e-6)
         board.capacitor("timer", "timer_cycles", GROUND, 1e-6)
         board.resistor("timer", "timer_cycles", GROUND, 1e15)
@@ -46,12 +46,11 @@ def _timer(gates: Gates, resting: Mapping[str, float]) -> Input:
         wide, narrow = (clamp(wave + 0.5 + sign * shift, 0, 1) for sign in (1, -1))
         for pin, level in gates(wide, narrow).items():
             drive_gate(board, pin, _SUPPLY * (hertz > _SLOWEST).select(level, resting[pin]))
-        return 0.0
 
-    return Input(HERTZ, connect, tuple(resting))
+    return Input(HERTZ, connect, claims=tuple(resting))
 
 
-def _averaged_timer(board: Board, hertz: Voltage) -> float:
+def _averaged_timer(board: Board, hertz: Voltage) -> None:
     running = signal(board, "timer_running", hertz > _SLOWEST)
     board.resistor("onset", running.nodes[0], "onset", 1.0)
     board.capacitor("onset", "onset", GROUND, _ONSET)
@@ -61,7 +60,6 @@ def _averaged_timer(board: Board, hertz: Voltage) -> float:
     own = board.take_out(f"B{CARRIER}")
     board.add(replace(own, name="Bresting", nodes=("resting", GROUND)))
     signal(board, CARRIER, (hertz > _SLOWEST).select(hertz, voltage("resting")))
-    return 0.0
 
 
 def _wiring(gates: Gates, **resting: float) -> Wiring:

@@ -44,10 +44,9 @@ def _shared_with_scenario(inverter: Royer, name: str) -> InputError:
     )
 
 
-def _duty(board: Board, duty: Voltage) -> float:
+def _duty(board: Board, duty: Voltage) -> None:
     signal(board, "duty", duty)
     signal(board, "swing", _SWING)
-    return 0.0
 
 
 WIRING = {
