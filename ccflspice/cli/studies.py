@@ -102,6 +102,10 @@ def conduct(study_of: Callable[["Design", "StudyOptions"], "Study"], given: dict
     if study.nominal and study.nominal.violations:
         missed = ", ".join(study.nominal.violations)
         print_warnings([f"The nominal design already fails: {missed}. Do its [limits] suit it?"])
+    print_warnings(
+        f"Run {run.number} passes only at the envelope level, so the yield may be too high."
+        for run in study.refuted
+    )
     written = study.save(output) if output else []
     if given["as_json"]:
         print_json(study.to_dict())
@@ -114,6 +118,5 @@ def conduct(study_of: Callable[["Design", "StudyOptions"], "Study"], given: dict
             click.echo("Add -o DIR for the worst case as a design file, every run, and a plot.")
     if not study.worst:
         raise SimulatorError(f"No run could be simulated. The first: {study.runs[0].outcome.error}")
-    is_refuted = any(run.verdict != "pass" for run in study.confirmed)
-    if least is not None and (study.yield_ < least or (least == 1 and is_refuted)):
+    if least is not None and (study.yield_ < least or study.refuted):
         click.get_current_context().exit(1)

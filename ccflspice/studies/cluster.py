@@ -87,11 +87,14 @@ def _on_worker(job: Job, tools: Tools) -> tuple[int, Outcome]:
 def connected(address: str, jobs: int | None) -> Iterator[Cluster]:
     try:
         from distributed import Client
+        from distributed.comm.addressing import get_address_host_port
     except ImportError:
         raise InputError(
             "--scheduler needs Dask. Install it with `pip install 'ccflspice[cluster]'`."
         ) from None
     try:
+        if not get_address_host_port(address, strict=False)[0]:
+            raise ValueError("it names no host")
         client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (ValueError, TypeError, RuntimeError) as error:
         raise InputError(

@@ -1,6 +1,7 @@
 """One run of a study. A job holds all that it needs, and its outcome holds no waveform."""
 
 import hashlib
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -89,10 +90,14 @@ def _measured(job: Job) -> Outcome:
         values[f"{name}_time"] = next((e.time for e in result.events if e.name == name), None)
         units[f"{name}_time"] = "s"
     return Outcome(
-        measurements={name: None if x is None else float(x) for name, x in values.items()},
+        measurements={name: _finite(value) for name, value in values.items()},
         units=units,
         settled=None if result.settled is None else bool(result.settled),
         notes=result.notes,
         warnings=result.warnings,
         duration=float(result.waveforms.stop),
     )
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None

@@ -82,6 +82,12 @@ class Study:
     def worst(self) -> Run | None:
         return next(iter(worst_first(self.runs)), None)
 
+    @property
+    def refuted(self) -> list[Run]:
+        """Those of `confirmed` that had passed, and now do not."""
+        passed = {run.number for run in self.runs if run.verdict == "pass"}
+        return [run for run in self.confirmed if run.number in passed and run.verdict != "pass"]
+
     @cached_property
     def units(self) -> dict[str, str]:
         """Of every key and measurement."""
