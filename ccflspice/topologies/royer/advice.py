@@ -60,8 +60,14 @@ def diagnose(
             f"The open-lamp latch tripped: the tank drop passed {trip:.3g} V in seven cycles. "
             "Only cycling the power clears it."
         )
-    elif "strike" in names and not end.is_silent():
+    elif "strike" in names and _is_level(end):
         yield from _while_lit(design, end, trip)
+
+
+def _is_level(end: Scope) -> bool:
+    """Whether the run ends lit and nearly constant, and not in a burst's rise or fall."""
+    current = end.envelope("lamp_current")
+    return not end.is_silent() and measure.minimum(current) > 0.8 * measure.maximum(current)
 
 
 def _no_strike(design: RoyerDesign, scope: Scope) -> Iterator[str]:
