@@ -13,6 +13,7 @@ from ccflspice.quantities import format_quantity
 
 _WIDTH = 6.4  # inches
 _STATED_DASHES = ("--", "-.", ":")
+_FLAT = 0.1
 _MARKERS = "os^Dv"
 
 
@@ -23,6 +24,8 @@ def plot_chart(chart: Chart) -> Picture:
     for axes, panel in zip(column, chart.panels, strict=True):
         axes.set_xscale("log" if chart.scale.log else "linear")
         _draw_panel(axes, panel)
+        if chart.scale.unit == "s":
+            _keep_flat(axes)
     bottom = column[-1]
     bottom.set_xlabel(chart.scale.label, fontsize=9)
     in_units(bottom.xaxis, chart.scale.unit)
@@ -46,7 +49,7 @@ def plot_bars(
     backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
     axes.bar_label(drawn, texts, padding=3, fontsize=8, bbox=backing)
     if limit is not None:
-        axes.axvline(limit, color="black", linewidth=0.9, linestyle="--")
+        axes.axvline(limit, color="black", linewidth=0.9, linestyle="--", zorder=0.8)
         for bar in (bar for bar in drawn if bar.get_width() > limit):
             bar.set(facecolor=COLOURS[1], edgecolor="white", hatch="///")
     axes.invert_yaxis()
@@ -93,6 +96,13 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
     in_units(axes.yaxis, panel.scale.unit)
     tidy(axes)
     _legend(axes)
+
+
+def _keep_flat(axes: Axes) -> None:
+    """A steady level is drawn against zero, and not as its own magnified ripple."""
+    low, high = axes.get_ylim()
+    if high - low < _FLAT * low:
+        axes.set_ylim(0, 1.2 * high)
 
 
 def _legend(axes: Axes) -> None:

@@ -94,7 +94,7 @@ class PinRating(Section):
 
 
 class Chip(Section):
-    """`parasitics` names the resistors that stand for another part's loss."""
+    """`parasitics` names the elements that are no parts to buy, but stand for a loss or a stray."""
 
     title: str
     about: str = ""

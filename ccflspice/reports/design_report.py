@@ -1,28 +1,22 @@
 """The report on one design: what it does, what it loses, and what its parts must bear."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, astuple
+from collections.abc import Iterator
+from dataclasses import asdict
 
-from ccflspice import schematics
 from ccflspice.checks.context import Context
 from ccflspice.checks.outcome import summary, title
 from ccflspice.checks.schema import Check
 from ccflspice.checks.verdicts import Verdict, judge
 from ccflspice.design.schema import Design
-from ccflspice.plots.chart import csv_text
-from ccflspice.plots.chart_plot import plot_bars
 from ccflspice.quantities import format_quantity
-from ccflspice.reports import origins
-from ccflspice.reports.descriptions import chip_for
-from ccflspice.reports.design_figures import charts
+from ccflspice.reports import design_exhibits, origins
+from ccflspice.reports.design_charts import charts, story_charts
 from ccflspice.reports.design_runs import DesignRuns, run_all, undisturbed
-from ccflspice.reports.page import Exhibit, Folder, Report
-from ccflspice.reports.stress import HEATING_CYCLES, Stress, ratings_of, stresses
+from ccflspice.reports.page import Folder, Report
+from ccflspice.reports.stress import HEATING_CYCLES, ratings_of, stresses
 from ccflspice.runs.decks import plan
 from ccflspice.runs.result import Result
 from ccflspice.simulator import SimulatorOptions
-
-_MOST_BARS = 14
 
 
 def design_report(
@@ -52,14 +46,12 @@ def design_report(
         simulator=runs.nominal.simulator,
         problems=problems,
         verdicts=verdicts,
-        schematic=_schematic(design, parts, folder),
+        schematic=design_exhibits.schematic(design, parts, folder),
         parts=parts,
-        exhibits=[
-            Exhibit(name=name, title=chart.title, caption=caption, files=folder.chart(name, chart))
-            for name, chart, caption in charts(runs)
-        ],
-        losses=_losses(runs.nominal, folder) if runs.nominal.losses else None,
-        stress=_stress(rated, stress, folder) if stress else None,
+        exhibits=design_exhibits.of_charts(charts(runs), folder),
+        stories=design_exhibits.of_charts(story_charts(runs), folder),
+        losses=design_exhibits.losses(runs.nominal, folder) if runs.nominal.losses else None,
+        stress=design_exhibits.stress(rated, stress, folder) if stress else None,
         rated=rated,
         unrated=[row for row in stress if not row.rating],
         heating_cycles=HEATING_CYCLES,
@@ -105,63 +97,3 @@ def _complaints(runs: DesignRuns) -> list[str]:
         for complaint in complaints:
             first.setdefault(complaint, f"{complaint} ({where})")
     return list(first.values())
-
-
-def _schematic(design: Design, parts: Sequence[origins.Origin], folder: Folder) -> Exhibit:
-    data = csv_text(("name", "value", "basis", "origin"), map(astuple, parts))
-    return Exhibit(
-        name="schematic",
-        title=f"Schematic of {design.name}",
-        caption="The simulated circuit, under its netlist's names. The CSV is the parts list.",
-        files=folder.figure("schematic", schematics.draw(design), data),
-    )
-
-
-def _losses(result: Result, folder: Folder) -> Exhibit:
-    controller = result.design.controller.part
-    parasitics, watts = chip_for(controller).parasitics, list(result.losses.items())
-    bars = {
-        f"{name} ({parasitics[name]})" if name in parasitics else name: loss
-        for name, loss in watts[:_MOST_BARS]
-    }
-    if rest := watts[_MOST_BARS:]:
-        bars[f"{len(rest)} others"] = sum(loss for _, loss in rest)
-    lost = sum(result.losses.values())
-    drawn, lit = (result.measurements[key] or 0.0 for key in ("input_power", "lamp_power"))
-    amounts = [format_quantity(x, "W", 3) for x in (drawn, lit, lost, drawn - lit - lost)]
-    heading = f"Losses at {format_quantity(result.design.supply.voltage, 'V')}"
-    figure = plot_bars(heading, "Mean power", "W", bars)
-    return Exhibit(
-        name="losses",
-        title=heading,
-        caption=(
-            "Each from the part's own voltages and currents. Of {} drawn, {} reaches the lamp and "
-            "{} is lost in these parts, which leaves {} unaccounted for."
-        ).format(*amounts),
-        files=folder.figure("losses", figure, csv_text(("part", "loss (W)"), watts)),
-    )
-
-
-def _stress(rated: Sequence[Stress], every: Sequence[Stress], folder: Folder) -> Exhibit:
-    bars = {f"{r.part}, {r.quantity} ({r.worst})": max(r.share, 0) for r in rated[:_MOST_BARS]}
-    heading = "The parts nearest to their ratings"
-    figure = plot_bars(heading, "Share of the rating", "%", bars, limit=1)
-    headings = ("part", "quantity", "unit", *every[0].values, "rating", "status", "source")
-    rows = (
-        (
-            r.part,
-            r.quantity,
-            r.unit.replace("%", "fraction"),
-            *r.values.values(),
-            r.rating,
-            r.status,
-            r.source,
-        )
-        for r in every
-    )
-    return Exhibit(
-        name="stress",
-        title=heading,
-        caption="Each in its worst condition. The CSV has every part.",
-        files=folder.figure("stress", figure, csv_text(headings, rows)),
-    )

@@ -1,6 +1,7 @@
-"""The figures of the report on a design."""
+"""The curves and waveforms of the report on a design."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ccflspice.quantities import format_optional, format_quantity
 from ccflspice.reports.design_runs import DesignRuns
 from ccflspice.runs.loop_survey import LoopPoint
 from ccflspice.runs.result import Result
+from ccflspice.scope import signals
 from ccflspice.scope.probes import Scope
 from ccflspice.topologies.inverter import inverter_for
 
@@ -25,19 +27,42 @@ _AGAINST_SUPPLY = {
 
 def charts(runs: DesignRuns) -> Iterator[tuple[str, Chart, str]]:
     """Each figure's name, chart and caption."""
-    if runs.own is not runs.nominal:
-        yield "scenario", *_story(runs.own)
     if (scope := runs.nominal.scope).has_edges:
         close_up = scope.last(_CLOSE_UP_CYCLES * scope.period)
         title = f"Steady state at {_supply(runs.nominal)}"
         chart = _waveforms(title, runs.nominal, close_up, close_up.waveforms.start)
         yield "steady", chart, "The last cycles, at the switching level."
-    for name, story in runs.stories.items():
-        yield name, *_story(story)
+    if runs.own is not runs.nominal:
+        chart, caption = _story(runs.own)
+        ending = ", ".join(f"{name} {value}" for name, value in runs.own.readings.items())
+        yield "scenario", chart, f"{caption} At its end: {ending}."
     if runs.curve:
         yield "supply", _against_supply(runs), "The steady state across the input range."
     if points := [point for point in runs.loop if point.gain]:
         yield "loop", _bode(points), " ".join(map(_margins, points))
+
+
+def story_charts(runs: DesignRuns) -> Iterator[tuple[str, Chart, str]]:
+    """Each start-up or fault whole, and then the replay with its highest output voltage."""
+    for name, story in runs.stories.items():
+        yield name, *_story(story)
+        if replayed := runs.conditions.get(name):
+            scopes = [replace(story.scope, waveforms=replay.waveforms) for replay in replayed]
+            scope = max(scopes, key=_highest_output)
+            title = f"Scenario {name}: its highest voltage"
+            chart = replace(_waveforms(title, story, scope, scope.waveforms.start), marks=())
+            edges, whole = (
+                format_quantity(_highest_output(s), "V", 3) for s in (scope, story.scope)
+            )
+            caption = (
+                f"Replayed at the switching level. The output peaks at {edges}; the envelope "
+                f"level's highest, in the whole story, is {whole}."
+            )
+            yield f"{name}-peak", chart, caption
+
+
+def _highest_output(scope: Scope) -> float:
+    return signals.peak(scope["lamp_voltage"])
 
 
 def _supply(result: Result) -> str:
