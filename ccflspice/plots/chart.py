@@ -104,4 +104,4 @@ def _cell(value: Cell) -> str:
     if isinstance(value, str):
         # A spreadsheet would run text that starts like a formula.
         return f"'{value}" if value.lstrip().startswith(tuple("=+-@")) else value
-    return "" if value is None else f"{value:.7g}"
+    return "" if value is None or np.isnan(value) else f"{value:.7g}"

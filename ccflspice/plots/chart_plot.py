@@ -1,6 +1,6 @@
 """Drawing charts, narrow enough to be read on a phone."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 
 from matplotlib.axes import Axes
@@ -13,19 +13,21 @@ from ccflspice.quantities import format_quantity
 
 _WIDTH = 6.4  # inches
 _STATED_DASHES = ("--", "-.", ":")
+_LETTERS_ACROSS = 84
 _FLAT = 0.1
 _MARKERS = "os^Dv"
 
 
 def plot_chart(chart: Chart) -> Picture:
     rows = len(chart.panels)
-    figure = _titled(chart.title, 1.1 + max(1.25 * rows, 2.6 + 0.6 * rows))
+    figure = _titled(chart.title, 1.1 + max(1.25 * rows, 2.4 + 0.9 * rows))
     column = figure.subplots(rows, sharex=True, squeeze=False)[:, 0]
     for axes, panel in zip(column, chart.panels, strict=True):
         axes.set_xscale("log" if chart.scale.log else "linear")
         _draw_panel(axes, panel)
         if chart.scale.unit == "s":
             _keep_flat(axes)
+    _legends(list(column))
     bottom = column[-1]
     bottom.set_xlabel(chart.scale.label, fontsize=9)
     in_units(bottom.xaxis, chart.scale.unit)
@@ -95,7 +97,6 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
     axes.margins(x=0.03 if has_points else 0, y=0.1)
     in_units(axes.yaxis, panel.scale.unit)
     tidy(axes)
-    _legend(axes)
 
 
 def _keep_flat(axes: Axes) -> None:
@@ -105,20 +106,26 @@ def _keep_flat(axes: Axes) -> None:
         axes.set_ylim(0, 1.2 * high)
 
 
-def _legend(axes: Axes) -> None:
-    """Under the panel, where it can hide no data; under the last one is the scale."""
-    labels = axes.get_legend_handles_labels()[1]
-    if labels:
-        across = max(1, 84 // (max(map(len, labels)) + 7))
-        drop = 0.45 if axes is axes.figure.axes[-1] else 0.08  # inches
+def _legends(column: Sequence[Axes]) -> None:
+    """Under each panel, where it hides no data. What a higher panel has named is not repeated."""
+    named: set[str] = set()
+    for axes in column:
+        handles, labels = axes.get_legend_handles_labels()
+        new = {text: h for text, h in zip(labels, handles, strict=True) if text not in named}
+        named |= set(new)
+        if not new:
+            continue
+        inches = 0.45 if axes is column[-1] else 0.08  # clear of the scale
+        lowered = ScaledTranslation(0, -inches, axes.figure.dpi_scale_trans)
         axes.legend(
+            new.values(),
+            new.keys(),
             loc="upper left",
             bbox_to_anchor=(0, 0),
+            bbox_transform=axes.transAxes + lowered,
             borderaxespad=0,
             borderpad=0,
-            ncols=across,
+            ncols=max(1, _LETTERS_ACROSS // (max(map(len, new)) + 7)),
             fontsize=8,
             frameon=False,
-            bbox_transform=axes.transAxes
-            + ScaledTranslation(0, -drop, axes.figure.dpi_scale_trans),
         )

@@ -100,7 +100,11 @@ class BenchFigure:
             return [self._context(case) for case in curve.cases or self.cases]
         if errors := self.extra[curve.runs].errors:
             raise NotMeasurableError(errors[0])
-        return list(self.extra[curve.runs].contexts.values())
+        contexts = list(self.extra[curve.runs].contexts.values())
+        for result in (context.result for context in contexts if context.result):
+            if result.settled is False:  # no check would notice: these runs are not judged
+                raise NotMeasurableError(" ".join(["A run did not settle.", *result.notes]))
+        return contexts
 
     def _context(self, case: str) -> Context:
         if (self.subject, case) not in self.outcome.contexts:

@@ -37,7 +37,11 @@ def charts(runs: DesignRuns) -> Iterator[tuple[str, Chart, str]]:
         ending = ", ".join(f"{name} {value}" for name, value in runs.own.readings.items())
         yield "scenario", chart, f"{caption} At its end: {ending}."
     if runs.curve:
-        yield "supply", _against_supply(runs), "The steady state across the input range."
+        yield (
+            "supply",
+            _against_supply(runs),
+            "Across the input range. A run with no steady state leaves a gap.",
+        )
     if points := [point for point in runs.loop if point.gain]:
         yield "loop", _bode(points), " ".join(map(_margins, points))
 
@@ -95,7 +99,7 @@ def _against_supply(runs: DesignRuns) -> Chart:
             Series(
                 f"{results[0].level.capitalize()} level",
                 np.array([result.design.supply.voltage for result in results]),
-                np.array([result.measurements[name] for result in results], float),
+                np.array([r.measurements[name] if r.settled else None for r in results], float),
                 style,
             )
             for style, results in kinds.items()

@@ -20,6 +20,7 @@ from ccflspice.waveforms import Waveforms
 _HANDOVER = 12  # not measured: the envelope knows no ripple, so the switches start with a jolt
 _BEFORE = 12
 _AFTER = 36
+_PHASES = (0, 1 / 6, 1 / 3)  # one of them is within 30° of a peak
 
 
 def replays(story: Result, options: SimulatorOptions) -> Iterator[Waveforms]:
@@ -28,29 +29,38 @@ def replays(story: Result, options: SimulatorOptions) -> Iterator[Waveforms]:
     removed, period = told.inverter.stimulus.lamp_removed_at, story.scope.period
     for start, stop in _windows(_moments(story, removed or 0.0), period):
         begin = max(start - _HANDOVER * period, 0.0)
-        # A steady deck has a constant supply, and an ammeter in every semiconductor.
-        changes = {"scenario.name": "steady", "scenario.stop": stop - begin}
-        if removed is not None and removed < stop:
-            changes["scenario.remove_lamp_at"] = max(removed - begin, 0.0)
-        planned = plan(load_design(story.design, changes), "switching")
         state = operating_point(told.build, story.waveforms.between(0, begin))
-        deck = deck_text(warmed(planned.deck, planned.transient, state))
-        label = f"{told.label} at {start:.4g} s"
-        waveforms = simulate(deck, planned.transient.stop, options, label=label).waveforms
-        yield waveforms.between(start - begin, stop - begin)
+        for removal in _removals(removed, begin, stop, period):
+            # A steady deck has a constant supply, and an ammeter in every semiconductor.
+            scenario = {"name": "steady", "stop": stop - begin, **removal}
+            planned = plan(load_design(story.design, {"scenario": scenario}), "switching")
+            deck = deck_text(warmed(planned.deck, planned.transient, state))
+            label = f"{told.label} at {start:.4g} s"
+            waveforms = simulate(deck, planned.transient.stop, options, label=label).waveforms
+            yield waveforms.between(start - begin, stop - begin)
 
 
-def _moments(story: Result, since: float) -> list[float]:
-    """The controller's first start and stop, and the highest output voltage and input current."""
-    events = [event for event in story.events if event.time >= since]
-    first = {event.name: event.time for event in reversed(events)}
-    running = story.scope.between(first.get("start", since), story.waveforms.stop)
+def _removals(
+    removed: float | None, begin: float, stop: float, period: float
+) -> list[dict[str, float]]:
+    """Unplugging traps the voltage of that instant on the output, so several are tried."""
+    if removed is None or removed >= stop:
+        return [{}]
+    phases = _PHASES if removed > begin else _PHASES[:1]
+    return [{"remove_lamp_at": max(removed - begin, 0.0) + phase * period} for phase in phases]
+
+
+def _moments(story: Result, removed: float) -> list[float]:
+    """The start or the unplugging, the stop, and the highest output voltage and input current."""
+    first = {e.name: e.time for e in reversed(story.events) if e.time >= removed}
+    opening = removed or first.get("start", 0.0)
+    running = story.scope.between(opening, story.waveforms.stop)
     output = signals.peak_envelope(running["lamp_voltage"], running.period)
     highest = [
         float(trace.time[trace.values.argmax()])
         for trace in (output, running.trace("input_current"))
     ]
-    return sorted([*highest, *(first[name] for name in ("start", "shutdown") if name in first)])
+    return sorted([opening, *highest, first.get("shutdown", opening)])
 
 
 def _windows(moments: list[float], period: float) -> list[tuple[float, float]]:
