@@ -91,6 +91,10 @@ def _square_wave(chip: Block, decaying: Logic, enabled: Logic) -> Expr:
         emptying = ~filling * minimum(voltage(name) / _HALF_TIMER_LANDING, 1)
         chip.integrator(name, HALF_TIMER_RATE * ((filling & enabled) - 2 * emptying))
         first_half += emptying
+        # Drives nothing: it keeps the step short as the timer runs out, in any schematic.
+        chip.comparator(
+            f"{name}_left", voltage(name), above=2 * _HALF_TIMER_LANDING, resolution=0.01, delay=0
+        )
     return chip.lag("wave", (table.DIV > 1.5).select(odd, first_half), _ROUNDING)
 
 

@@ -6,11 +6,12 @@ from functools import partial
 from typing import Any
 
 from ccflspice.circuit.builder import GROUND, Circuit
-from ccflspice.circuit.expression import clamp, ln, positive_part, voltage
+from ccflspice.circuit.expression import clamp, ln, maximum, positive_part, voltage
 from ccflspice.circuit.phasors import CARRIER, Phasors
 from ccflspice.design.scenarios import Stimulus
 from ccflspice.models import pzt
-from ccflspice.models.averages import mean_above
+from ccflspice.models.averages import forward_drop, mean_above
+from ccflspice.models.discretes import SIGNAL_DIODE
 from ccflspice.models.ucc3975 import table
 from ccflspice.models.ucc3975.envelope import controller
 from ccflspice.models.ucc3975.switching import HALF_TIMER_RATE, edge_delay
@@ -21,6 +22,7 @@ from ccflspice.topologies.piezo import equations, networks
 from ccflspice.topologies.piezo.parts import PiezoDesign, PiezoParts
 from ccflspice.topologies.piezo.stage import DRIVE, Stage
 
+_CREST_OVER_MEAN = 16  # a junction's current under a 1.8 V sine: √(2π·peak / n·kT/q)
 _INSIDE_THE_PZT = ("mass", "spring", "force", "ideal")
 
 
@@ -65,7 +67,9 @@ def _tank(stage: Stage[Any]) -> Circuit:
 def _peak_detector(circuit: Circuit, parts: PiezoParts, tank: Phasors) -> None:
     circuit.comment("Peak detector: the diode conducts around each positive crest")
     peak = signal(circuit, "open_tap_peak", ROOT_TWO * averaged.rms(tank.voltage("open_tap")))
-    crests = mean_above(peak, positive_part(voltage("open_sd")) + equations.DETECTOR_DROP) / 2
+    held = positive_part(voltage("open_sd"))
+    drop = forward_drop(SIGNAL_DIODE, held * (_CREST_OVER_MEAN / parts.r_bleed))
+    crests = mean_above(peak, maximum(signal(circuit, "open_level", held + drop), 1e-3)) / 2
     circuit.drive_current("open", GROUND, "open_sd", crests * (1 / parts.r_open + 1 / parts.r_hv))
 
 

@@ -23,6 +23,13 @@ def open_resonance(design: PiezoDesign) -> float:
     return resonance(pzt.lm, 1 / (1 / pzt.cm + 1 / reflected))
 
 
+def ring_down(design: PiezoDesign, conductance: float) -> float:
+    """The time constant of the PZT's amplitude, with `conductance` on its output."""
+    pzt, omega = design.pzt, 2 * math.pi * open_resonance(design)
+    load = 1 / complex(conductance, omega * (pzt.cout + design.parts.c_stray))
+    return 2 * pzt.lm / (pzt.rm + load.real / pzt.n**2)
+
+
 def oscillator_period(design: PiezoDesign, comp: Any, log: Callable[[Any], Any]) -> Any:
     """Eqs. 9 and 10 for the gates, with the model's charge time: of a number, or of a formula."""
     chip, parts = design.controller, design.parts

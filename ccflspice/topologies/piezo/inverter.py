@@ -82,22 +82,24 @@ class Piezo(Inverter[PiezoDesign]):
 
     @cached_property
     def timing(self) -> Timing:
-        chip, parts, pzt = self.design.controller, self.design.parts, self.design.pzt
-        rate = equations.sweep_rate(parts, max(self.programmed_current, _LEAST_CURRENT))
-        sweep, ring_down = chip[table.VNOLOCK] / rate, 2 * pzt.lm / pzt.rm
+        chip, parts = self.design.controller, self.design.parts
+        current = max(self.programmed_current, _LEAST_CURRENT)
+        sweep = chip[table.VNOLOCK] / equations.sweep_rate(parts, current)
+        unloaded = equations.ring_down(self.design, 0)
         # The loop's gain is little over one at full current; dimmed, the PZT's own lag leads.
-        settling = chip[table.TSTART] + sweep + 3 * parts.r_fb * parts.c_fb + 3 * ring_down
+        settling = chip[table.TSTART] + sweep + 3 * parts.r_fb * parts.c_fb + 3 * unloaded
         # A lamp that is lit but starved slows the sweep.
-        attempts = chip[table.NTRIES] * (1.6 * sweep + chip[table.TRETRY]) + 2 * ring_down
+        attempts = chip[table.NTRIES] * (1.6 * sweep + chip[table.TRETRY]) + 2 * unloaded
         return Timing(
             carrier=equations.open_resonance(self.design),
             settling=settling,
             ready=settling,
             gives_up=attempts,
             trips=attempts,
-            reset=2 * ring_down,
+            reset=2 * unloaded,
             low_input=self.low_input,
             burst_frequency=125.0,
+            ring_down=equations.ring_down(self.design, current / self.design.lamp.rated_voltage),
         )
 
     def switching(self) -> Build:

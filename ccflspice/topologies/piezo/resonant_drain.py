@@ -102,14 +102,12 @@ class ResonantDrain:
     def feed(self, circuit: Circuit, watts: Expr, ripple_squared: Expr, drains: int) -> None:
         """Draw `watts` for each drain, and the loss of that ripple current in its MOSFET."""
         circuit.comment("Mean current of one inductor, which its MOSFET carries in half the time")
-        supply, amperes = voltage("vin"), voltage("feed_amps")
+        supply = voltage("vin")
         channel = signal(circuit, "channel", stage.on_resistance(LOGIC_LEVEL_N, supply))
         conduction = signal(circuit, "conduction", channel * ripple_squared)
         wanted = stage.DRIVE * (watts + conduction) / maximum(voltage("feed"), 1)
         # The inductor's mean current takes about a cycle to follow.
-        circuit.drive_current("feed_amps", GROUND, "feed_amps", clamp(wanted, -100, 100))
-        circuit.resistor("feed_amps", "feed_amps", GROUND, 1.0)
-        circuit.capacitor("feed_amps", "feed_amps", GROUND, 1 / self.resonance)
+        amperes = stage.lagged(circuit, "feed_amps", clamp(wanted, -100, 100), 1 / self.resonance)
         drop = (self.design.parts.r_res + 2 * channel) * amperes
         signal(circuit, "feed", supply - clamp(drop, -supply / 2, supply / 2))
         drawn = amperes + stage.DRIVE * stage.gate_current(LOGIC_LEVEL_N)

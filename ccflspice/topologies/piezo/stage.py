@@ -6,7 +6,7 @@ from typing import ClassVar, Generic, TypeVar
 
 from ccflspice.circuit.builder import GROUND, Circuit
 from ccflspice.circuit.elements import ModelCard
-from ccflspice.circuit.expression import Expr, Value, expr, maximum, positive_part, voltage
+from ccflspice.circuit.expression import Expr, Value, clamp, expr, maximum, positive_part, voltage
 from ccflspice.circuit.phasors import CARRIER, Phasor, Phasors
 from ccflspice.models.averages import figure
 from ccflspice.topologies.averaged import ROOT_TWO, rms, signal
@@ -18,6 +18,8 @@ BODY_DIODE_DROP = 0.75  # V: the cards' body diodes at about an ampere
 DRIVE = voltage("drive")
 """At the envelope level, 1 while the gates switch and 0 while they rest."""
 _CLAMP_RESISTANCE = 1.0  # Ω: against the fundamental, once the body diodes conduct
+_CLAMP_LAG = 2e-6  # s
+_RUNAWAY = 300.0  # V: only a stray Newton guess gets there
 _IDLE_RESISTANCE = 1e5  # Ω: about a resting MOSFET's output reactance
 
 
@@ -64,6 +66,13 @@ def gate_current(card: ModelCard) -> Expr:
     return farads * voltage("vin") * voltage(CARRIER)
 
 
+def lagged(circuit: Circuit, name: str, target: Expr, time_constant: float) -> Expr:
+    circuit.drive_current(name, GROUND, name, target)
+    circuit.resistor(name, name, GROUND, 1.0)
+    circuit.capacitor(name, name, GROUND, time_constant)
+    return voltage(name)
+
+
 def switch_node(
     circuit: Circuit, tank: Phasors, source: Phasor, ohms: Value, headroom: Expr
 ) -> Phasor:
@@ -72,9 +81,10 @@ def switch_node(
     At rest, body diodes stop the ringing PZT from swinging the node further than `headroom`.
     """
     volts = tank.voltage("drain")
-    size = signal(circuit, "drain_size", rms(volts))
-    clamping = positive_part(size - headroom / ROOT_TWO) / (_CLAMP_RESISTANCE * maximum(size, 0.1))
-    idle = signal(circuit, "drain_idle", positive_part(1 - DRIVE) * clamping)
+    size = signal(circuit, "drain_size", rms(volts.limited(_RUNAWAY)))
+    clamping = positive_part(1 - headroom / (ROOT_TWO * maximum(size, 0.1))) / _CLAMP_RESISTANCE
+    # The half bridge's drain has no capacitance; a lag keeps it continuous as the diodes take over.
+    idle = lagged(circuit, "drain_idle", clamp(1 - DRIVE, 0, 1) * clamping, _CLAMP_LAG)
     driven = signal(circuit, "drain_driven", DRIVE / ohms)
     delivered = Phasor(
         signal(circuit, "drain_amps_re", driven * (DRIVE * source.re - volts.re)),
