@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ccflspice.circuit.elements import ModelCard
-from ccflspice.circuit.expression import Expr, Logic, State, minimum
+from ccflspice.circuit.expression import Expr, Logic, State, minimum, voltage
 from ccflspice.models.blocks import (
     Amplifier,
     Block,
@@ -46,8 +46,14 @@ def slow_blocks(chip: Block) -> Mode:
 def _state_diagram(chip: Block) -> Mode:
     chip.comment("Undervoltage lockout and commanded shutdown: either clears every fault")
     powered = undervoltage_lockout(chip, "VDD", threshold=table.VUVLO, hysteresis=table.VUVHYS)
-    sensed, band = chip.pin("OPEN_SD"), table.VSHUTDOWN - table.VRESTART
-    commanded = chip.comparator("commanded", sensed, above=table.VSHUTDOWN, hysteresis=band)
+    # A latch, because the pin works between these two levels: a stray Newton guess would stay
+    # in one comparator's hysteresis for good.
+    sensed = chip.pin("OPEN_SD")
+    high = chip.comparator("sd_high", sensed, above=table.VSHUTDOWN, resolution=1e-3)
+    low = chip.comparator(
+        "sd_low", voltage("VSS", "OPEN_SD"), above=-table.VRESTART, resolution=1e-3
+    )
+    commanded = chip.latch("commanded", set=high, reset=low, delay=500e-9)
     awake = chip.flag("awake", powered & ~commanded)
 
     chip.comment("A fault restarts the start-up timer, and the seventh latches the part off")
