@@ -87,6 +87,12 @@ class Lamp(Section):
         return v0 + (v1 - v0) * (amperes - i0) / (i1 - i0)
 
     @property
+    def striking_voltage(self) -> float:
+        """`strike`, at the lamp's own temperature and age."""
+        cold = math.exp(ccfl.KSTRIKE.default * (ccfl.TAMB.default - self.temperature))
+        return self.strike * cold * (1 + ccfl.ASTRIKE.default * self.age)
+
+    @property
     def curve(self) -> ccfl.Curve:
         if self.resistance:
             return ccfl.resistor_curve(self.resistance)

@@ -74,7 +74,7 @@ def _no_strike(design: RoyerDesign, scope: Scope) -> Iterator[str]:
     reached = signals.peak(scope["lamp_voltage"])
     yield (
         f"The lamp did not strike: its voltage peaked at {format_quantity(reached, 'V', 3)}, and "
-        f"it needs {format_quantity(design.lamp.strike, 'V', 3)} at 20 °C. Raise the supply "
+        f"it needs {format_quantity(design.lamp.striking_voltage, 'V', 3)}. Raise the supply "
         "(eq. 15), parts.turns_ratio or the clamp level (eq. 16), or reduce parts.c_stray."
     )
 

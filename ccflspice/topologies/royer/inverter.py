@@ -61,6 +61,11 @@ class Royer(Inverter[RoyerDesign]):
         design, parts = self.design, self.design.parts
         # Recovery from the start-up overshoot runs at the integrator's own rate.
         settling = 0.6 * parts.r_fb * parts.c_fb + 6.5 * self._loop_time_constant()
+        if self.dimmer.control is not None:
+            # A control voltage precharges the integrator, and leaves less to wind it up with.
+            pull = equations.sense_mean(parts.r_sense + parts.r_adjust, self.dimmer.current)
+            climb = table.VRAMP.default * 6 / design.supply.voltage  # to strike: about 6 V of drop
+            settling += parts.r_fb * parts.c_fb * climb / max(pull, 0.02)
         mode_time = parts.c_mode / design.controller[table.IMODE]
         armed = mode_time * design.controller[table.VARM]
         ready = max(mode_time * design.controller[table.VENABLE] + settling, 1.05 * armed)
