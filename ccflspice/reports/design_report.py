@@ -30,6 +30,7 @@ def design_report(
     rated = sorted((row for row in stress if row.rating), key=lambda row: -row.share)
     parts = [
         *origins.design_values(design),
+        *origins.lamp_points(design),
         *origins.moved_parameters(design),
         *origins.semiconductors(circuit),
     ]

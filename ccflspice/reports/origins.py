@@ -42,6 +42,12 @@ def design_values(design: Design) -> Iterator[Origin]:
                 yield _origin(f"{title}.{key}", text, setting.origin)
 
 
+def lamp_points(design: Design) -> Iterator[Origin]:
+    if points := design.lamp.points:
+        pairs = (f"{format_quantity(v, 'V')} at {format_quantity(i, 'A')}" for i, v in points)
+        yield Origin("lamp.points", ", ".join(pairs), "", "take the place of lamp.voltage")
+
+
 def moved_parameters(design: Design) -> Iterator[Origin]:
     parameters = model(design.controller.part).parameters
     for name, value in design.controller.values.items():

@@ -11,14 +11,16 @@ from click.testing import CliRunner
 
 from ccflspice.cli import main
 
-# Loads the page in a frame of each width, and writes what the browser made of it.
-FRAMES = """<pre id="seen"></pre><script>
-const seen = {};
-for (const width of [360, 1280]) {
-  const frame = Object.assign(document.createElement("iframe"), {width, height: 800, src: PAGE});
-  frame.onload = () => {
-    const page = frame.contentDocument, all = query => [...page.querySelectorAll(query)];
-    seen[width] = {
+# Loads the page in a frame, and writes what the browser makes of it at each width. With two frames
+# Chromium shares their images, and may call the second loaded before it has them.
+FRAMES = """<pre id="seen"></pre><iframe height="800" src=PAGE></iframe><script>
+window.onload = () => {
+  const frame = document.querySelector("iframe"), page = frame.contentDocument;
+  const all = query => [...page.querySelectorAll(query)];
+  document.getElementById("seen").textContent = JSON.stringify([360, 1280].map(width => {
+    frame.width = width;
+    return {
+      width: page.documentElement.clientWidth,
       overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
       images: all("img").map(image => image.naturalWidth),
       addresses: all("[src], [href]").map(e => e.getAttribute("src") ?? e.getAttribute("href")),
@@ -26,10 +28,8 @@ for (const width of [360, 1280]) {
       scripts: all("script, iframe, object").length,
       text: page.body.innerText,
     };
-    document.getElementById("seen").textContent = JSON.stringify(seen);
-  };
-  document.body.append(frame);
-}
+  }));
+};
 </script>"""
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
 --disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"""
@@ -70,7 +70,8 @@ def browse(tmp_path):
         profile = f"--user-data-dir={tmp_path / 'profile'}"
         command = [browser, *FLAGS.split(), *as_root, profile, frames.as_uri()]
         dom = subprocess.run(command, capture_output=True, check=True, timeout=300).stdout.decode()
-        phone, laptop = json.loads(html.unescape(re.search('"seen">(.*?)</pre>', dom)[1])).values()
+        phone, laptop = json.loads(html.unescape(re.search('"seen">(.*?)</pre>', dom)[1]))
+        assert phone["width"] <= 360 < 1200 < laptop["width"]
         for seen in (phone, laptop):
             assert seen["overflow"] <= 0
             assert seen["images"]

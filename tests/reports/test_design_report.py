@@ -106,10 +106,12 @@ def test_the_envelope_level_gives_no_stress_and_a_failed_run_loses_nothing_else(
     monkeypatch.setattr(design_runs, "survey_loop", failing)
     monkeypatch.setattr(design_runs, "STORIES", ())
     narrow = ("--set", 'limits.supply=["12 V", "12 V"]', "--scenario", "line-step")
+    narrow += ("--set", 'lamp.points=[["2 mA", "390 V"], ["6 mA", "370 V"]]')
     result = report("ucc3973-royer", "-o", tmp_path, "--level", "envelope", *narrow, status=3)
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
     assert "stopped early" in result.stderr
     assert "stopped early" in page
+    assert "390 V at 2 mA, 370 V at 6 mA" in page
     assert "Stress needs the switching level" in page
     assert (tmp_path / "figures" / "scenario.svg").is_file()
 

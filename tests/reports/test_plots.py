@@ -38,6 +38,7 @@ def test_series_on_other_points_get_their_own_column():
     assert axes.yaxis.get_major_formatter()(1500) == "1.5 kV"
 
 
+@pytest.mark.slow
 def test_a_result_shows_itself_in_a_notebook():
     result = ccflspice.run("ucc3973-royer", level="envelope")
     shown = result._repr_html_()
