@@ -2,12 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
+# The tests open the reports in a browser; nothing else needs one.
+BROWSER_NEEDED := $(filter test,$(MAKECMDGOALS))
+
 .PHONY: help setup system-packages demo test quick lint export
 
 help:
 	@echo "make setup    install ngspice and its library if they are missing, and ccflspice into .venv"
 	@echo "make demo     simulate the reference design and check it against its datasheet"
-	@echo "make test     run every test"
+	@echo "make test     run every test, installing Chromium if it is missing"
 	@echo "make quick    run the tests that are not marked slow"
 	@echo "make lint     check style, formatting and types"
 	@echo "make export   regenerate behavioral_models/ and netlists/"
@@ -22,6 +25,9 @@ system-packages:
 		|| missing="$$missing libngspice0"; \
 	test -x $(BIN)/pip || $(PYTHON) -c "import ensurepip, venv" 2>/dev/null \
 		|| missing="$$missing python3-venv"; \
+	test -z "$(BROWSER_NEEDED)" || command -v chromium >/dev/null \
+		|| command -v chromium-browser >/dev/null || command -v google-chrome >/dev/null \
+		|| missing="$$missing chromium"; \
 	test -n "$$missing" || exit 0; \
 	if ! command -v apt-get >/dev/null; then \
 		echo "Missing:$$missing. Install with your package manager (macOS: brew install ngspice)." >&2; \

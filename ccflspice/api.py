@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ccflspice.checks.outcome import Outcome
     from ccflspice.design.schema import Design
     from ccflspice.design_files import DesignSource
+    from ccflspice.reports.page import Report
     from ccflspice.runs.result import Result
 
 Overrides = Mapping[str, Any] | None
@@ -100,6 +101,40 @@ def check(
         baselines=Path(baselines) if baselines else None,
         update_baseline=update_baseline,
     )
+
+
+def report(
+    directory: str | os.PathLike[str],
+    design: DesignSource | None = None,
+    overrides: Overrides = None,
+    *,
+    benches: Sequence[str | os.PathLike[str]] = (),
+    formats: Sequence[str] = ("svg",),
+    scenario: str | None = None,
+    level: str | None = None,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    cache: bool = True,
+    progress: Progress = None,
+) -> Report:
+    """Write `index.html` and its figures: on a design, or else on the datasheet benches."""
+    from ccflspice.checks.bench import find_benches
+    from ccflspice.design_files import override_layer
+    from ccflspice.reports.design_report import design_report
+    from ccflspice.reports.page import Folder
+    from ccflspice.reports.validation import validation_report
+    from ccflspice.simulator import SimulatorOptions
+
+    options = SimulatorOptions(timeout=timeout, cache=cache, jobs=jobs, progress=progress)
+    benches = [benches] if isinstance(benches, str) else benches
+    formats = [formats] if isinstance(formats, str) else formats
+    if design is None:
+        chosen, changes = find_benches(*benches), override_layer(overrides, scenario)
+        return validation_report(chosen, Folder(Path(directory), formats), options, changes, level)
+    if benches:
+        raise InputError("--bench belongs to the validation report. Leave out it or the design.")
+    loaded = load_design(design, overrides, scenario=scenario)
+    return design_report(loaded, Folder(Path(directory), formats), options, level)
 
 
 def export(directory: str | os.PathLike[str]) -> list[Path]:

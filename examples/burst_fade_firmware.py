@@ -5,7 +5,7 @@ opens for a moment and the chip latches off, which only cycling its power clears
 """
 
 import ccflspice
-from ccflspice.cosim import cosimulate
+from ccflspice import cosimulate
 
 TICK_RATE = 4_000  # Hz
 TICKS_PER_BURST = 20  # 200 Hz

@@ -5,7 +5,7 @@ frequency gives more current, so one integrator sweeps, strikes and regulates. T
 sags, and the tracker moves closer to the resonance. LEVEL may also be "switching".
 """
 
-from ccflspice.cosim import cosimulate
+from ccflspice import cosimulate
 
 LEVEL = "envelope"
 SAMPLE_RATE = 20e3  # Hz

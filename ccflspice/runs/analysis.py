@@ -46,7 +46,7 @@ def analyse(
     is_steady = stimulus.steady and inverter.design.loop.inject != "sine"
     state = None
     if is_steady and lit:
-        error = start and start.error(end.waveforms)
+        error = start.error(end.waveforms) if start else None
         state = settling(undisturbed.envelope("lamp_current"), inverter.timing.settling, error)
     settled = state is not None and not state.complaint
 

@@ -5,6 +5,7 @@ import io
 import runpy
 from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -23,7 +24,8 @@ def example(tmp_path_factory):
     @cache
     def run(name):
         folder, output = tmp_path_factory.mktemp(name), io.StringIO()
-        with contextlib.chdir(folder), contextlib.redirect_stdout(output):
+        arguments = mock.patch("sys.argv", [name, str(folder)])  # an output folder, if it takes one
+        with contextlib.chdir(folder), contextlib.redirect_stdout(output), arguments:
             variables = runpy.run_path(str(EXAMPLES / f"{name}.py"), run_name="__main__")
         return variables | {"printed": output.getvalue()}
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from ccflspice import api
 from ccflspice.cli import options
 from ccflspice.cli.output import print_json, print_warnings, progress
 from ccflspice.errors import SimulatorError
@@ -32,10 +33,8 @@ from ccflspice.errors import SimulatorError
 @options.as_json
 def report(design: str | None, output: Path, as_json: bool, **shared: Any) -> None:
     """Write index.html and its figures: on DESIGN, or on the models against their datasheets."""
-    from ccflspice.reports import reporting
-
     with progress() as bars:
-        written = reporting.report(output, design, progress=bars, **shared)
+        written = api.report(output, design, progress=bars, **shared)
     if as_json:
         print_json(written.to_dict())
     else:
