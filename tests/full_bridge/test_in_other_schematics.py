@@ -60,3 +60,21 @@ def test_gate_charge_comes_from_vdda_and_returns_to_pgnd():
     charge = (500e-12 + 1e-9) * 5
     expected = charge * measure.frequency(waveforms.voltage("ndr_b"))
     assert measure.mean(cycles.current("Vpower")) == pytest.approx(expected, rel=0.05)
+
+
+@pytest.mark.parametrize("uic", ["", "uic"])
+@pytest.mark.parametrize(("supply", "ohms"), [(0, "100"), (0, "1k"), (5, "1k"), (5, "30k")])
+def test_starts_with_only_resistors_on_its_pins(supply, ohms, uic):
+    chip = model("OZ960")
+    held = {"VDDA": supply, "ENA": supply, "GNDA": 0, "PGND": 0} if supply else {}
+    loads = (
+        f"V{pin} {pin} 0 {held[pin]}" if pin in held else f"R{pin} {pin} 0 {ohms}"
+        for pin in chip.pins
+    )
+    placed = f"X1 {' '.join(chip.pins)} OZ960"
+    deck = "\n".join(
+        ["* bare", *loads, placed, f".tran 100n 10u {uic}", library_text(chip), ".end"]
+    )
+    waveforms = simulate(deck, 10e-6, SimulatorOptions(timeout=5)).waveforms
+    expected = min(2.5, 1e-3 * float(ohms.replace("k", "e3"))) if supply else 0
+    assert waveforms.voltage("ref").values[-1] == pytest.approx(expected, abs=0.03)

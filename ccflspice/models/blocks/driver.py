@@ -7,6 +7,7 @@ from ccflspice.models.blocks.block import Block
 
 _TEST_LOAD = 1e-9  # F: the datasheets state edges into 1 nF
 _TIME_CONSTANTS_PER_EDGE = 2.2  # from 10 % to 90 %
+_UNNOTICED = 1e-6  # A
 _BLEED = 100e6  # Ω: keeps an open pin defined
 
 
@@ -68,7 +69,12 @@ def gate_buffer(
         turning_on = chip.ammeter(name, level, sensed)
     chip.resistor(name, sensed, pin, ohms)
     # The level's source stands on one rail; the charge that turns a gate on comes from the other.
-    chip.drive_current(f"{name}_supply", supply, ground, positive_part(turning_on))
+    chip.drive_current(f"{name}_supply", supply, ground, drawn_from_supply(turning_on))
+
+
+def drawn_from_supply(delivered: Expr) -> Expr:
+    """The sourced part of an output's current. The corner is off zero, where an idle pin rests."""
+    return positive_part(delivered - _UNNOTICED)
 
 
 def _time_constant(edge: Value, resistance: Value) -> Expr:

@@ -3,6 +3,7 @@
 from ccflspice.circuit.expression import Expr, Logic, State, Value
 from ccflspice.models.blocks.block import Block
 
+_LEAST_CAPACITANCE = 0.1e-12  # F: a bare pin cannot jump, and no formula notices it
 _RESET_RESISTANCE = 200.0  # Ω: empties the capacitor well within any pause that matters
 
 
@@ -30,5 +31,6 @@ def triangle(
         delay=0,
     )
     chip.drive_current(f"{name}_charge", chip.ground, pin, (1 - 2 * falling) * current)
+    chip.capacitor(f"{name}_least", pin, chip.ground, _LEAST_CAPACITANCE)
     chip.conduct(f"{name}_reset", pin, chip.ground, _RESET_RESISTANCE, when=~running)
     return falling

@@ -20,6 +20,7 @@ from ccflspice.models.blocks import (
     timer,
     undervoltage_lockout,
 )
+from ccflspice.models.blocks.driver import drawn_from_supply
 from ccflspice.models.blocks.triangle import triangle
 from ccflspice.models.oz960 import table
 
@@ -109,7 +110,7 @@ def _supply(chip: Block, enabled: State, amplifier_current: Expr) -> None:
     chip.resistor("standby", "VDDA", chip.ground, table.NOMINAL_SUPPLY / table.ISTANDBY)
     bias = table.IDDA - table.ISTANDBY
     chip.transconductance("bias", ("VDDA", chip.ground), (enabled.node, GROUND), bias)
-    chip.drive_current("amp_supply", "VDDA", chip.ground, amplifier_current)
+    chip.drive_current("amp_supply", "VDDA", chip.ground, drawn_from_supply(amplifier_current))
 
 
 def _timing_current(chip: Block, enabled: State) -> Expr:
