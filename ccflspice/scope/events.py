@@ -14,6 +14,7 @@ LIT = 0.04  # of the rated current; analog dimming stops short of this
 OFF_TARGET = 0.15  # further than this from its programmed current, a lamp is not being regulated
 _BAND = 0.05
 _DWELL_CYCLES = 30
+_PASSING = 0.1  # of the longest stay
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,9 @@ def _regulation(current: Trace, programmed: float, dwell: float) -> float | None
     distance = abs(current - plateau) / plateau
     arrivals = measure.crossings(distance, _BAND, rising=False)
     departures = np.append(measure.crossings(distance, _BAND), current.stop)
-    for arrival in [current.start, *arrivals] if distance.values[0] < _BAND else arrivals:
-        if departures[departures >= arrival][0] - arrival >= dwell:
-            return float(arrival)
-    return None
+    if distance.values[0] < _BAND:
+        arrivals = np.append(current.start, arrivals)
+    stays = departures[departures.searchsorted(arrivals)] - arrivals
+    # A slow ramp also spends a while in the band on its way through.
+    lasting = arrivals[stays >= max(dwell, _PASSING * stays.max(initial=0))]
+    return float(lasting[0]) if len(lasting) else None

@@ -32,6 +32,14 @@ def bounded(circuit: Circuit, name: str, formula: Value, low: float, high: float
     return signal(circuit, name, clamp(formula, low, high))
 
 
+def lagged(circuit: Circuit, name: str, formula: Expr, time_constant: float) -> Expr:
+    """A named quantity that cannot jump, so that a short enough step always has an answer."""
+    circuit.drive_current(name, GROUND, name, formula)
+    circuit.resistor(name, name, GROUND, 1.0)
+    circuit.capacitor(name, name, GROUND, time_constant)
+    return voltage(name)
+
+
 def rms(*harmonics: Phasor, floor: float = 1e-3) -> Expr:
     """Never below `floor`, which rounds off the corner at zero for Newton's method."""
     return sqrt(sum((phasor.squared for phasor in harmonics), start=floor * floor))

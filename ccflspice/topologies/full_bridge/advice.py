@@ -95,7 +95,7 @@ def _no_strike(design: FullBridgeDesign, scope: Scope) -> str:
     )
     return (
         f"The lamp did not strike: its voltage peaked at {format_quantity(reached, 'V', 3)}, and "
-        f"it needs {format_quantity(design.lamp.strike, 'V', 3)} at 20 °C. {remedy}"
+        f"it needs {format_quantity(design.lamp.striking_voltage, 'V', 3)}. {remedy}"
     )
 
 

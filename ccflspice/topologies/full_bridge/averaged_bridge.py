@@ -4,13 +4,12 @@ import math
 from collections.abc import Mapping
 
 from ccflspice.circuit.builder import GROUND, Circuit
-from ccflspice.circuit.elements import ModelCard
-from ccflspice.circuit.expression import Expr, Value, clamp, cos, expr, maximum, sin, sqrt, voltage
+from ccflspice.circuit.expression import Expr, Value, clamp, cos, maximum, sin, sqrt, voltage
 from ccflspice.circuit.phasors import CARRIER, Phasor, Phasors
-from ccflspice.models.averages import figure
+from ccflspice.models.averages import channel_resistance, figure
 from ccflspice.models.bridge_discretes import SI5504_N, SI5504_P
 from ccflspice.models.oz960 import table
-from ccflspice.topologies.averaged import ROOT_TWO, bounded, signal
+from ccflspice.topologies.averaged import ROOT_TWO, bounded, lagged, signal
 from ccflspice.topologies.full_bridge import equations
 from ccflspice.topologies.full_bridge.parts import FullBridgeDesign, FullBridgeParts
 
@@ -19,18 +18,10 @@ _BODY_DIODE = 0.75  # V, at about an ampere
 _LEAST_RAIL = 3.0  # V: keeps quotients finite while the supply is off
 
 
-def lagged(circuit: Circuit, name: str, formula: Expr, time_constant: float) -> Expr:
-    """A named quantity that cannot jump, so that a short enough step always has an answer."""
-    circuit.drive_current(name, GROUND, name, formula)
-    circuit.resistor(name, name, GROUND, 1.0)
-    circuit.capacitor(name, name, GROUND, time_constant)
-    return voltage(name)
-
-
 def on_resistance(parts: FullBridgeParts) -> Value:
     """One N and one P: between pulses, two of each kind conduct by turns."""
     drive = equations.regulated_supply(parts)
-    return _channel(SI5504_N, drive) + _channel(SI5504_P, drive - GATE_CLAMP)
+    return channel_resistance(SI5504_N, drive) + channel_resistance(SI5504_P, drive - GATE_CLAMP)
 
 
 def averaged_bridge(
@@ -145,8 +136,3 @@ def _dead_time(
 
 def _commutating_inductance(parts: FullBridgeParts) -> float:
     return 1 / (1 / parts.l_primary + parts.turns_ratio**2 / parts.l_leakage)
-
-
-def _channel(card: ModelCard, drive: float) -> Value:
-    overdrive = maximum(drive - abs(expr(figure(card, "VTO"))), 0.1)
-    return figure(card, "RD") + 1 / (figure(card, "KP") * overdrive)

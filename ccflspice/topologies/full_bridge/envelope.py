@@ -9,18 +9,17 @@ from ccflspice.circuit.elements import ModelCard
 from ccflspice.circuit.expression import Expr, sqrt, voltage
 from ccflspice.circuit.phasors import CARRIER, Phasor, Phasors
 from ccflspice.design.scenarios import Stimulus
-from ccflspice.models.averages import THERMAL_VOLTAGE, figure
+from ccflspice.models.averages import HALF_WAVE_MEAN, THERMAL_VOLTAGE, figure
 from ccflspice.models.discretes import SIGNAL_DIODE
 from ccflspice.models.oz960 import table
 from ccflspice.models.oz960.envelope import CCT, controller
 from ccflspice.models.oz960.switching import SWING_PEDESTAL
 from ccflspice.topologies import averaged, common
-from ccflspice.topologies.averaged import ROOT_TWO, bounded, signal
+from ccflspice.topologies.averaged import ROOT_TWO, bounded, lagged, signal
 from ccflspice.topologies.full_bridge import equations, networks
 from ccflspice.topologies.full_bridge.averaged_bridge import (
     GATE_CLAMP,
     averaged_bridge,
-    lagged,
     on_resistance,
 )
 from ccflspice.topologies.full_bridge.parts import FullBridgeDesign, FullBridgeParts
@@ -70,7 +69,7 @@ def _crest(circuit: Circuit, first: Phasor, third: Phasor) -> tuple[Expr, Expr]:
 def _current_sense(circuit: Circuit, parts: FullBridgeParts, amperes: Expr, crest: Expr) -> None:
     circuit.comment("Current sense: a peaked half-wave has a lower mean than a sine of its rms")
     of_sine = 1 - crest * (1 / 3 + crest / 2)  # to second order
-    circuit.drive_current("3", GROUND, "sense", equations.HALF_WAVE_MEAN * amperes * of_sine)
+    circuit.drive_current("3", GROUND, "sense", HALF_WAVE_MEAN * amperes * of_sine)
     circuit.resistor("13", "sense", GROUND, parts.r_sense)
 
 

@@ -2,10 +2,10 @@
 
 import math
 
+from ccflspice.models.averages import HALF_WAVE_MEAN
 from ccflspice.models.oz960 import table
 from ccflspice.topologies.full_bridge.parts import FullBridgeDesign, FullBridgeParts
 
-HALF_WAVE_MEAN = math.sqrt(2) / math.pi  # of a sine's rms
 SQUARE_WAVE_FUNDAMENTAL = 2 * HALF_WAVE_MEAN  # rms, of its height
 BASE_EMITTER_DROP = 0.68  # V: assumed for Q2 at a few milliamperes
 

@@ -23,10 +23,10 @@ def warnings(design: PiezoDesign, stimulus: Stimulus) -> Iterator[str]:
     if not _C_OSC_RANGE[0] <= design.parts.c_osc <= _C_OSC_RANGE[1]:
         yield "parts.c_osc is outside the recommended 100 pF to 1 nF."
     yield from _range_faults(design)
-    if (trip := 2**0.5 * equations.open_lamp_voltage(design)) < design.lamp.strike:
+    if (trip := 2**0.5 * equations.open_lamp_voltage(design)) < design.lamp.striking_voltage:
         yield (
             f"The open-lamp level of eq. 17, {_volts(trip)} peak, is below the lamp's striking "
-            f"voltage of {_volts(design.lamp.strike)}. Raise parts.r_hv or lower parts.r_open."
+            f"voltage of {_volts(design.lamp.striking_voltage)}. Raise parts.r_hv or lower parts.r_open."
         )
 
 
@@ -84,7 +84,7 @@ def _open_lamp(design: PiezoDesign, scope: Scope) -> str:
     ):
         return seen + "The lamp is unplugged."
     return seen + (
-        f"The lamp needs {_volts(design.lamp.strike)} at 20 °C, and more when cold or old: set "
+        f"The lamp needs {_volts(design.lamp.striking_voltage)}, and more when colder or older: set "
         "the level of eq. 17 20 to 50 % above that, with parts.r_hv and parts.r_open."
     )
 
@@ -97,7 +97,7 @@ def _no_lock(design: PiezoDesign, scope: Scope, programmed: float, *, struck: bo
         return seen + (
             f"The lamp did not strike: its voltage peaked at "
             f"{_volts(signals.peak(scope['lamp_voltage']))}, and it needs "
-            f"{_volts(design.lamp.strike)} at 20 °C. {_MORE_GAIN} A larger parts.c_fb gives the "
+            f"{_volts(design.lamp.striking_voltage)}. {_MORE_GAIN} A larger parts.c_fb gives the "
             "PZT longer to ring up."
         )
     return seen + (

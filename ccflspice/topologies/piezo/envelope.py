@@ -10,7 +10,7 @@ from ccflspice.circuit.expression import clamp, ln, maximum, positive_part, volt
 from ccflspice.circuit.phasors import CARRIER, Phasors
 from ccflspice.design.scenarios import Stimulus
 from ccflspice.models import pzt
-from ccflspice.models.averages import forward_drop, mean_above
+from ccflspice.models.averages import HALF_WAVE_MEAN, forward_drop, mean_above
 from ccflspice.models.discretes import SIGNAL_DIODE
 from ccflspice.models.ucc3975 import table
 from ccflspice.models.ucc3975.envelope import controller
@@ -35,7 +35,7 @@ def converter(stage: Stage[Any], control: float, stimulus: Stimulus) -> Build:
     signal(circuit, "primary_rms", averaged.rms(tank.voltage(*stage.primary)))
 
     amperes = averaged.lamp(circuit, design.lamp, stimulus, [tank], returns_to="lamp_n")
-    circuit.drive_current("sense", GROUND, "sense", equations.HALF_WAVE_MEAN * amperes)
+    circuit.drive_current("sense", GROUND, "sense", HALF_WAVE_MEAN * amperes)
     networks.feedback(circuit, parts, control)
     _peak_detector(circuit, parts, tank)
     networks.open_sd(circuit, parts, stimulus)

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from ccflspice.models.averages import HALF_WAVE_MEAN
 from ccflspice.models.ucc3975 import table
 from ccflspice.topologies.piezo.parts import PiezoDesign, PiezoParts
 
-HALF_WAVE_MEAN = math.sqrt(2) / math.pi  # of a sine's rms: eq. 11
 DETECTOR_DROP = 0.35  # V: eq. 17's V_DIODE, assumed for a silicon diode at a few microamperes
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from ccflspice.circuit.builder import GROUND, Circuit
 from ccflspice.circuit.expression import expr, voltage
 from ccflspice.circuit.phasors import CARRIER, Phasor, Phasors
+from ccflspice.models.averages import channel_resistance
 from ccflspice.models.bridge_discretes import SI5504_N, SI5504_P
 from ccflspice.models.ucc3975 import table
 from ccflspice.quantities import format_quantity
@@ -30,7 +31,7 @@ class HalfBridgeStage(stage.Stage[PiezoDesign]):
     def averaged_switches(self, circuit: Circuit, tank: Phasors) -> None:
         circuit.comment("Half bridge: the square wave's fundamental, behind the mean on-resistance")
         supply = voltage("vin")
-        ohms = (stage.on_resistance(SI5504_N, supply) + stage.on_resistance(SI5504_P, supply)) / 2
+        ohms = (channel_resistance(SI5504_N, supply) + channel_resistance(SI5504_P, supply)) / 2
         square, headroom = Phasor(_FUNDAMENTAL * supply), supply / 2 + stage.BODY_DIODE_DROP
         amperes = stage.switch_node(circuit, tank, square, ohms, headroom)
 

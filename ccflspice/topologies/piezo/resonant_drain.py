@@ -17,10 +17,11 @@ from functools import partial
 from ccflspice.circuit.builder import GROUND, Circuit
 from ccflspice.circuit.expression import Expr, clamp, cos, ln, maximum, positive_part, sin, voltage
 from ccflspice.circuit.phasors import CARRIER, Phasor, Phasors
+from ccflspice.models.averages import channel_resistance
 from ccflspice.models.logic_level_mosfet import LOGIC_LEVEL_N
 from ccflspice.models.ucc3975 import table
 from ccflspice.quantities import format_quantity
-from ccflspice.topologies.averaged import ROOT_TWO, bounded, signal
+from ccflspice.topologies.averaged import ROOT_TWO, bounded, lagged, signal
 from ccflspice.topologies.piezo import equations, stage
 from ccflspice.topologies.piezo.parts import PiezoDesign
 
@@ -103,11 +104,11 @@ class ResonantDrain:
         """Draw `watts` for each drain, and the loss of that ripple current in its MOSFET."""
         circuit.comment("Mean current of one inductor, which its MOSFET carries in half the time")
         supply = voltage("vin")
-        channel = signal(circuit, "channel", stage.on_resistance(LOGIC_LEVEL_N, supply))
+        channel = signal(circuit, "channel", channel_resistance(LOGIC_LEVEL_N, supply))
         conduction = signal(circuit, "conduction", channel * ripple_squared)
         wanted = stage.DRIVE * (watts + conduction) / maximum(voltage("feed"), 1)
         # The inductor's mean current takes about a cycle to follow.
-        amperes = stage.lagged(circuit, "feed_amps", clamp(wanted, -100, 100), 1 / self.resonance)
+        amperes = lagged(circuit, "feed_amps", clamp(wanted, -100, 100), 1 / self.resonance)
         drop = (self.design.parts.r_res + 2 * channel) * amperes
         signal(circuit, "feed", supply - clamp(drop, -supply / 2, supply / 2))
         drawn = amperes + stage.DRIVE * stage.gate_current(LOGIC_LEVEL_N)

@@ -6,10 +6,10 @@ from typing import ClassVar, Generic, TypeVar
 
 from ccflspice.circuit.builder import GROUND, Circuit
 from ccflspice.circuit.elements import ModelCard
-from ccflspice.circuit.expression import Expr, Value, clamp, expr, maximum, positive_part, voltage
+from ccflspice.circuit.expression import Expr, Value, clamp, maximum, positive_part, voltage
 from ccflspice.circuit.phasors import CARRIER, Phasor, Phasors
 from ccflspice.models.averages import figure
-from ccflspice.topologies.averaged import ROOT_TWO, rms, signal
+from ccflspice.topologies.averaged import ROOT_TWO, lagged, rms, signal
 from ccflspice.topologies.piezo.parts import PiezoDesign
 
 D = TypeVar("D", bound=PiezoDesign)
@@ -55,22 +55,10 @@ class Stage(ABC, Generic[D]):
         """What is wrong with the choice of inductor."""
 
 
-def on_resistance(card: ModelCard, gate: Expr) -> Expr:
-    overdrive = maximum(gate - abs(expr(figure(card, "VTO"))), 0.1)
-    return figure(card, "RD") + 1 / (figure(card, "KP") * overdrive)
-
-
 def gate_current(card: ModelCard) -> Expr:
     """What a MOSFET's gate takes from the supply, while it switches."""
     farads = figure(card, "CGS") + figure(card, "CGDMAX")
     return farads * voltage("vin") * voltage(CARRIER)
-
-
-def lagged(circuit: Circuit, name: str, target: Expr, time_constant: float) -> Expr:
-    circuit.drive_current(name, GROUND, name, target)
-    circuit.resistor(name, name, GROUND, 1.0)
-    circuit.capacitor(name, name, GROUND, time_constant)
-    return voltage(name)
 
 
 def switch_node(

@@ -2,11 +2,11 @@
 
 import math
 
+from ccflspice.models.averages import HALF_WAVE_MEAN
 from ccflspice.models.ucc3972 import table
 from ccflspice.topologies.royer.parts import RoyerParts
 
 DIODE_DROP = 0.6  # V: eq. 12's V_D, assumed for a silicon diode at a few milliamperes
-HALF_WAVE_MEAN = math.sqrt(2) / math.pi  # of a sine's rms
 
 
 def secondary_impedance(lamp_resistance: float, c_ballast: float, frequency: float) -> float:

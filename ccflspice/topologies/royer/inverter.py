@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import ClassVar
 
 from ccflspice.design.scenarios import SCENARIOS, Timing
+from ccflspice.models.averages import HALF_WAVE_MEAN
 from ccflspice.models.ucc3972 import table
 from ccflspice.scope import signals
 from ccflspice.scope.events import Event, edges
@@ -112,5 +113,5 @@ class Royer(Inverter[RoyerDesign]):
         load = equations.secondary_impedance(resistance, parts.c_ballast, networks.carrier(parts))
         modulator = self.design.supply.voltage / table.VRAMP.default
         transformer = parts.turns_ratio * math.pi / math.sqrt(2)
-        sense = equations.HALF_WAVE_MEAN * (parts.r_sense + self.dimmer.r_adjust)
+        sense = HALF_WAVE_MEAN * (parts.r_sense + self.dimmer.r_adjust)
         return parts.r_fb * parts.c_fb / (1 + modulator * transformer * sense / load)
