@@ -33,6 +33,11 @@ def load_design(
 
 
 def override_layer(overrides: Mapping[str, Any] | None, scenario: str | None) -> Settings:
+    if not isinstance(overrides, Mapping | None):
+        raise InputError(
+            f"overrides is a {type(overrides).__name__}. Give a mapping, such as "
+            '{"supply.voltage": 12}; a scenario goes in scenario="…".'
+        )
     changes = flatten(overrides or {}, "--set")
     if scenario is not None:
         changes["scenario.name"] = Setting(scenario, "--scenario")
@@ -69,7 +74,8 @@ def _locate(source: str, folder: Path) -> Path:
         return designs[source.lower()]
     path = folder / source
     if not os.path.lexists(path) and not path.suffix:
-        raise InputError(f"There is no design or file '{source}'. {suggest(source, designs)}")
+        known = [f"{source}.toml"] if os.path.lexists(f"{path}.toml") else list(designs)
+        raise InputError(f"There is no design or file '{source}'. {suggest(source, known)}")
     return path
 
 
@@ -79,6 +85,8 @@ def _layers(path: Path, chain: tuple[Path, ...]) -> list[Settings]:
         raise InputError(f"{chain[-1]}: base: the chain of bases never ends. Base it on another.")
     layer = _spelled_out(flatten(read_toml(path), str(path)))
     base = layer.pop("base", None)
+    if "checks" in layer or "readings" in layer:
+        raise InputError(f"{path} is a bench, not a design. Judge it with `ccflspice check`.")
     if base is None and _PART not in layer:
         raise InputError(
             f'{path} names no base and no controller. Add base = "ucc3973-royer", or another '

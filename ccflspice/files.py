@@ -17,6 +17,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
@@ -67,19 +68,35 @@ def make_folder(path: Path) -> None:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise _cannot_write(path, error) from error
+    if not os.access(path, os.W_OK):
+        raise InputError(f"Cannot write {path}: the folder is read-only. Choose another place.")
+
+
+def require_writable(path: Path) -> None:
+    """Make the file's folder, and refuse what may not be replaced."""
+    try:
+        mode = path.stat().st_mode
+    except FileNotFoundError:
+        mode = stat.S_IFREG | stat.S_IWUSR
+    except OSError as error:
+        raise _cannot_write(path, error) from error
+    if stat.S_ISDIR(mode):
+        raise InputError(f"{path} is a folder. Give the name of a file to write.")
+    if not mode & _WRITE_BITS:  # renaming a draft over it would take no notice
+        raise InputError(f"{path} is read-only. Make it writable, or choose another place.")
+    if stat.S_ISREG(mode):
+        make_folder(Path(os.path.realpath(path)).parent)
 
 
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
     """A path to write to, with the same suffix, that becomes `path` if the block succeeds."""
+    require_writable(path)
     try:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Give the name of a file to write.")
         if path.exists() and not path.is_file():
             yield path  # /dev/null and pipes are written to, never replaced
             return
         target = Path(os.path.realpath(path))  # write through a link
-        target.parent.mkdir(parents=True, exist_ok=True)
         draft = target.with_name(f".draft-{os.urandom(6).hex()}{path.suffix}")
         try:
             yield draft

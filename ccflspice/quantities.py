@@ -2,6 +2,7 @@
 
 import math
 import re
+from numbers import Real
 
 from ccflspice.errors import InputError
 
@@ -56,7 +57,7 @@ def parse_quantity(value: str | int | float, unit: str, *, qualifier: str = "") 
     try:
         if isinstance(value, str):
             quantity = _parse_text(value, "" if unit == "%" else unit, qualifier)
-        elif isinstance(value, int | float) and not isinstance(value, bool):
+        elif isinstance(value, int | float | Real) and not isinstance(value, bool):  # numpy's too
             quantity = Quantity(value, getattr(value, "tolerance", None))
         else:
             raise InputError(f"is not a number. {_how_to_write(unit)}")

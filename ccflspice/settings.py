@@ -66,11 +66,7 @@ def nest(settings: Settings) -> dict[str, Any]:
         for depth, parent in enumerate(parents, 1):
             table = table.setdefault(parent, {})
             if not isinstance(table, dict):
-                single = ".".join(parents[:depth])
-                raise InputError(
-                    f"{settings[single].place}: {single} is a value, but {key} makes it a table "
-                    "too. Remove the one that is wrong."
-                )
+                raise _value_and_table(settings, ".".join(parents[:depth]), key)
         table[name] = setting.value
     return tables
 
@@ -84,9 +80,18 @@ def validated(schema: type[Schema], data: Any, place: str, settings: Settings) -
         raise InputError("\n".join(dict.fromkeys(problems))) from None
 
 
+def _value_and_table(settings: Settings, single: str, within: str) -> InputError:
+    """Blames whichever was set later."""
+    if max(single, within, key=list(settings).index) == single:
+        problem = f"{single} is a table, not a value. Give one of its keys, such as {within}."
+        return InputError(f"{settings[single].place}: {problem}")
+    problem = f"{single} is a value, not a table. Write {single} in place of {within}."
+    return InputError(f"{settings[within].place}: {problem}")
+
+
 def _leaves(table: Mapping[str, Any], place: str, prefix: str) -> Iterator[tuple[str, Setting]]:
     for name, value in table.items():
-        key = prefix + name.strip().lower()
+        key = prefix + str(name).strip().lower()
         if not isinstance(value, Mapping):
             yield key, Setting(value, place)
             continue

@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -28,10 +29,22 @@ def _assignments(_: click.Context, __: click.Parameter, typed: tuple[str, ...]) 
 
 
 def _seconds(_: click.Context, __: click.Parameter, typed: str | None) -> float | None:
+    if typed and typed.rstrip().lower().endswith("m"):
+        raise InputError(f"--timeout: '{typed}' could be minutes or milliseconds. Give seconds.")
     try:
         return None if typed is None else parse_quantity(typed, "s")
     except InputError as error:
         raise InputError(f"--timeout: {error}") from None
+
+
+def not_toml(_: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
+    """An output's callback: a slip in the order of arguments must not cost a design or a bench."""
+    if path and path.suffix.lower() == ".toml":
+        raise InputError(
+            f"{option.opts[0]} would write over {path}, and .toml is for designs and benches. "
+            "Follow it with the name of the file to write."
+        )
+    return path
 
 
 class InUnits(click.ParamType):  # type: ignore[type-arg]  # generic only in the newest click
@@ -75,7 +88,17 @@ def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one object, in SI units.")
 
-design_options = _together(
+
+def design_options(usual_level: str) -> Callable[[Command], Command]:
+    level = click.option(
+        "--level",
+        type=click.Choice(["switching", "envelope"], case_sensitive=False),
+        help=f"Every edge, or the carrier removed. By default, {usual_level}.",
+    )
+    return _together(_changes, level)
+
+
+_changes = _together(
     click.option("--scenario", metavar="NAME", help="What happens to the inverter; see `list`."),
     click.option(
         "--set",
@@ -85,16 +108,21 @@ design_options = _together(
         callback=_assignments,
         help="Override a key of the design, such as parts.c_ballast=27p.",
     ),
-    click.option(
-        "--level",
-        type=click.Choice(["switching", "envelope"], case_sensitive=False),
-        help="Every edge, or the carrier removed.",
-    ),
 )
 
 simulator_options = _together(
-    click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Runs at once."),
-    click.option("--timeout", metavar="S", callback=_seconds, help="Seconds that a run may take."),
+    click.option(
+        "--jobs",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Runs at once; one a core by default.",
+    ),
+    click.option(
+        "--timeout",
+        metavar="S",
+        callback=_seconds,
+        help="Seconds that a run may take; 3600 by default.",
+    ),
     click.option(
         "--no-cache", "cache", flag_value=False, default=True, help="Simulate even if cached."
     ),

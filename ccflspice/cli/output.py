@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from threading import Lock
 from typing import Any
 
@@ -30,17 +31,25 @@ def print_table(
 ) -> None:
     """`styles` colours the cells that hold exactly one of its keys."""
     from rich.console import Console
-    from rich.table import Column, Table
+    from rich.table import Table
     from rich.text import Text
 
-    columns = (Column(heading, overflow="fold") for heading in headings)
-    table = Table(*columns, box=None, show_header=bool(headings), header_style="dim")
+    table = Table(*headings, box=None, show_header=bool(headings), header_style="dim")
     for row in rows:
         table.add_row(*(Text(cell, styles.get(cell, "")) for cell in row))
+    for column in table.columns:
+        column.overflow = "fold"  # a narrow terminal must not cut an equation or a path short
     console = Console(width=None if sys.stdout.isatty() else _WIDTH_OF_A_PIPE)
     with console.capture() as captured:
         console.print(table)
     click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def print_files(paths: Sequence[Path]) -> None:
+    """Each on one unbroken line, to be copied."""
+    if paths:
+        print_heading("Files")
+        click.echo("\n".join(f" {path}" for path in paths))
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import click
 
 from ccflspice import api
 from ccflspice.cli import options
-from ccflspice.cli.output import print_heading, print_json, print_table, print_warnings, progress
+from ccflspice.cli.output import print_files, print_json, print_warnings, progress
 from ccflspice.errors import InputError, SimulatorError
 from ccflspice.files import make_folder
 
@@ -48,7 +48,7 @@ def study_options(command: options.Command) -> options.Command:
         options.as_json,
         click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
         options.simulator_options,
-        options.design_options,
+        options.design_options("envelope"),
         click.option(
             "--min-yield",
             type=options.InUnits("%"),
@@ -111,10 +111,8 @@ def conduct(study_of: Callable[["Design", "StudyOptions"], "Study"], given: dict
         print_json(study.to_dict())
     else:
         print_study(study)
-        if written:
-            print_heading("Files")
-            print_table([str(path)] for path in written)
-        else:
+        print_files(written)
+        if not written:
             click.echo("Add -o DIR for the worst case as a design file, every run, and a plot.")
     if not study.worst:
         raise SimulatorError(f"No run could be simulated. The first: {study.runs[0].outcome.error}")

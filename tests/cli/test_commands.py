@@ -2,6 +2,7 @@ import csv
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -22,6 +23,7 @@ def invoke(*arguments, status=0):
 def test_list_names_everything_built_in():
     listed = json.loads(invoke("list", "--json").stdout)
     assert len(listed["designs"]) == 6
+    assert list(listed["pzts"]) == ["multi-layer", "single-layer"]
     assert listed["models"]["UCC3973"] == "BUCK VBAT COMP FB MODE VSS OUT VDD"
     text = invoke("list").stdout
     assert all(
@@ -72,6 +74,12 @@ def test_a_rating_is_a_warning_on_standard_error():
         (["run", ROYER, "--set", "parts.c_ballast=27 H"], "--set: parts.c_ballast: '27 H'"),
         (["run", ROYER, "--scenario", "stedy"], "Did you mean 'steady'"),
         (["run", ROYER, "--timeout", "soon"], "--timeout"),
+        (["run", ROYER, "--timeout", "5m"], "minutes or milliseconds"),
+        ([ROYER, "netlist"], f"`ccflspice netlist {ROYER}`"),
+        (["mine.toml"], "`ccflspice run mine.toml`"),
+        (["compare", "scope.csv", ROYER], "Give the design first"),
+        (["design", "UCC3976", "--supply", "12", "--lamp", "3mm-600v"], "takes two values"),
+        (["check", "ccfl-lamp", "--junit", "."], "is a folder"),
         (["run", ROYER, "-o", __file__], "Cannot write"),
         (["check", "ucc3973-stedy"], "Did you mean 'ucc3973-steady'"),
         (["check", built_in_designs()[ROYER]], "is a design, not a bench"),
@@ -110,6 +118,7 @@ def test_a_time_out_exits_3():
 def test_doctor_runs_a_known_circuit():
     report = json.loads(invoke("doctor", "--json").stdout)
     assert (report["problem"], report["simulator"].split()[0]) == (None, "ngspice")
+    assert Path(report["designs"], f"{ROYER}.toml").is_file()
 
 
 def test_loop_gain_rises_with_the_supply(tmp_path):

@@ -98,7 +98,9 @@ def test_an_overridden_value_loses_its_origin():
         ("parts.c_res = true", r"parts.c_res: .* not a number"),
         ("parts.c_res = 100 nF", r"mine.toml is not valid TOML.*line 2.*in quotes"),
         ("parts.c_res = “100n”", r"straight quotes"),
-        ("parts = 3", r"mine.toml: parts is a value"),
+        ("parts = 3", r"mine.toml: parts is a table, not a value. Give one of its keys"),
+        ("supply.voltage.min = 9", r"mine.toml: supply.voltage is a value, not a table"),
+        ("[[checks]]", "is a bench, not a design"),
         ('parts.c_res = "1u"\nparts.C_RES = "2u"', r"parts.c_res is given twice"),
         ('lamp.voltage = "1 kV peak"', r"lamp.voltage: .*Convert it to rms"),
         ('lamp.voltage = "800 V"', r"mine.toml: lamp: strike .* Raise lamp.strike"),
@@ -136,6 +138,16 @@ def test_bad_input_names_the_file_the_key_and_the_remedy(write, line, message):
 def test_unusable_files(write, text, message):
     with pytest.raises(InputError, match=message):
         load_design(write(text))
+
+
+def test_a_name_without_its_suffix_points_to_the_file(write):
+    with pytest.raises(InputError, match=r"Did you mean '.*mine\.toml'"):
+        load_design(write('base = "ucc3973-royer"').with_suffix(""))
+
+
+def test_a_scenario_in_the_place_of_the_overrides_is_explained():
+    with pytest.raises(InputError, match="scenario="):
+        ccflspice.run("ucc3973-royer", "startup")
 
 
 def test_a_run_that_is_too_long_is_refused_before_it_starts():

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from ccflspice.errors import InputError
-from ccflspice.files import atomic_path, read_text, write_bytes, write_text
+from ccflspice.files import atomic_path, make_folder, read_text, write_bytes, write_text
 
 TEXT = 'c = "0,47 µF ±5%"\n# 25 °C – warm\n'
 
@@ -75,3 +75,18 @@ def test_unwritable_places_are_named(tmp_path):
         write_text(tmp_path / "file" / "deck.cir", "")
     with pytest.raises(InputError, match="is a folder"):
         write_text(tmp_path, "")
+
+
+def test_a_read_only_file_is_not_replaced(tmp_path):
+    path = tmp_path / "deck.cir"
+    write_text(path, "old")
+    path.chmod(0o444)
+    with pytest.raises(InputError, match="is read-only"):
+        write_text(path, "new")
+    assert path.read_text() == "old"
+
+
+def test_a_read_only_folder_is_refused_before_any_work(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "access", lambda *_: False)  # no mode would stop the superuser
+    with pytest.raises(InputError, match="the folder is read-only"):
+        make_folder(tmp_path)

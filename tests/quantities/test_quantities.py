@@ -3,6 +3,7 @@ import pickle
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -138,3 +139,8 @@ def test_any_text_gives_a_number_or_an_explanation(text):
 def test_reading_values_needs_no_numpy():
     code = "import sys, ccflspice.files, ccflspice.quantities; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("number", [np.arange(13)[12], np.float32(12)])
+def test_numpy_numbers_are_numbers(number):
+    assert parse_quantity(number, "V") == 12

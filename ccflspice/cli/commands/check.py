@@ -9,7 +9,7 @@ from ccflspice import api
 from ccflspice.cli import options
 from ccflspice.cli.output import print_heading, print_json, print_table, progress
 from ccflspice.errors import SimulatorError
-from ccflspice.files import write_text
+from ccflspice.files import require_writable, write_text
 from ccflspice.quantities import format_optional
 
 if TYPE_CHECKING:
@@ -22,12 +22,18 @@ _HEADINGS = ("", "Check", "Measured", "Expected", "Margin", "Source")
 
 @click.command()
 @click.argument("benches", nargs=-1, metavar="[BENCH]...")
-@click.option("--junit", type=Path, metavar="FILE", help="Also write the verdicts as JUnit XML.")
+@click.option(
+    "--junit",
+    type=Path,
+    callback=options.not_toml,
+    metavar="FILE",
+    help="Also write the verdicts as JUnit XML.",
+)
 @click.option("--case", metavar="NAME", help="Only this case, design or DESIGN/CASE of one bench.")
 @click.option("--raw", type=Path, metavar="FILE", help="Judge this raw file; simulate nothing.")
 @click.option("--update-baseline", is_flag=True, help="Store the results for later checks.")
 @click.option("--baselines", type=Path, metavar="DIR", help="Not beside each bench, but here.")
-@options.design_options
+@options.design_options("the bench's")
 @options.simulator_options
 @options.as_json
 def check(benches: tuple[str, ...], junit: Path | None, as_json: bool, **shared: Any) -> None:
@@ -35,8 +41,12 @@ def check(benches: tuple[str, ...], junit: Path | None, as_json: bool, **shared:
 
     A BENCH is a TOML file, a built-in name, or a pattern such as 'ucc3973-*'.
     """
+    if junit:
+        require_writable(junit)  # before the runs, not after them
     with progress() as report:
         outcome = api.check(*benches, progress=report, **shared)
+    if junit:
+        write_text(junit, outcome.to_junit())  # first, because `| head` ends the printing
     if as_json:
         print_json(outcome.to_dict())
     else:
@@ -44,8 +54,6 @@ def check(benches: tuple[str, ...], junit: Path | None, as_json: bool, **shared:
             _print_bench(bench)
         passed, failed, known = map(outcome.count, _STYLES)
         click.echo(f"{passed} passed, {failed} failed, {known} known differences")
-    if junit:
-        write_text(junit, outcome.to_junit())
     if outcome.errors:
         raise SimulatorError("\n".join(outcome.errors))
     click.get_current_context().exit(0 if outcome.passed else 1)

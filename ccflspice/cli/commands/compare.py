@@ -9,6 +9,8 @@ import click
 from ccflspice import api
 from ccflspice.cli import options
 from ccflspice.cli.output import print_heading, print_json, print_table, print_warnings, progress
+from ccflspice.discovery import shipped_files
+from ccflspice.errors import InputError
 from ccflspice.quantities import format_quantity
 
 if TYPE_CHECKING:
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
 @click.option("--time-unit", default="", metavar="UNIT", help="For a table that has none: us, ms.")
 @click.option("--step", type=click.IntRange(min=1), metavar="N", help="A stepped raw file's run.")
 @click.option("-o", "--plot", type=Path, metavar="FILE", help="Draw both, as PNG, SVG or PDF.")
-@options.design_options
+@options.design_options("what suits the scenario")
 @options.simulator_options
 @options.as_json
 def compare(
@@ -50,6 +52,8 @@ def compare(
     from ccflspice.lab import comparison
     from ccflspice.simulator import SimulatorOptions
 
+    if file.suffix.lower() == ".toml" or str(file).lower() in shipped_files("designs"):
+        raise InputError(f"{file} is a design. Give the design first, and then the capture.")
     loaded = api.load_design(design, overrides, scenario=scenario)
     with progress() as report:
         simulator = SimulatorOptions(timeout=timeout, cache=cache, progress=report)

@@ -8,6 +8,7 @@ import click
 
 from ccflspice.cli import options
 from ccflspice.cli.output import print_heading, print_json, print_table, print_warnings, progress
+from ccflspice.errors import InputError
 from ccflspice.quantities import format_optional, format_quantity
 
 if TYPE_CHECKING:
@@ -31,9 +32,17 @@ _KEYS = {
 _STYLES = {"pass": "green", "FAIL": "bold red"}
 
 
+def _both_ends(_: click.Context, __: click.Parameter, ends: tuple[str, str] | None) -> Any:
+    if ends and ends[1].startswith("-"):  # click has taken the next option for the second value
+        raise InputError("--supply takes two values, as in --supply 10 22. Give a fixed one twice.")
+    return ends
+
+
 @click.command()
 @click.argument("controller")
-@click.option("--supply", nargs=2, metavar="LOW HIGH", help="The input range, in volts.")
+@click.option(
+    "--supply", nargs=2, callback=_both_ends, metavar="LOW HIGH", help="The input range, in volts."
+)
 @click.option("--lamp-voltage", metavar="V", help="Rms, at the rated current.")
 @click.option("--lamp-current", metavar="A", help="Rms, such as 5mA.")
 @click.option("--strike", metavar="V", help="The striking voltage, peak.")
@@ -49,7 +58,7 @@ _STYLES = {"pass": "green", "FAIL": "bold red"}
 @click.option("-o", "--output", type=Path, metavar="FILE", help="Write the design file.")
 @click.option("--force", is_flag=True, help="Replace that file if it exists.")
 @click.option("--no-simulate", "simulate", flag_value=False, default=True, help="Only calculate.")
-@options.design_options
+@options.design_options("envelope")
 @options.simulator_options
 @options.as_json
 def design(

@@ -1,5 +1,6 @@
 """`ccflspice doctor`"""
 
+import os
 import platform
 
 import click
@@ -15,12 +16,14 @@ def doctor(as_json: bool) -> None:
     """Check that ngspice is installed and gives right answers."""
     from importlib.metadata import version
 
+    from ccflspice.discovery import shipped_files
     from ccflspice.quantities import format_quantity
     from ccflspice.settings import FORMAT
     from ccflspice.simulator import cache_directory, cache_limit, cache_size, find_ngspice
     from ccflspice.simulator.self_test import self_test
 
     found = {"ccflspice": version("ccflspice"), "python": platform.python_version()}
+    found["designs"] = os.path.commonpath(list(shipped_files("designs").values()))
     problem = None
     try:
         ngspice = find_ngspice()

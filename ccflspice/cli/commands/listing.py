@@ -9,13 +9,14 @@ from ccflspice.cli.output import print_heading, print_json, print_table
 @click.command("list")
 @options.as_json
 def listing(as_json: bool) -> None:
-    """Show the built-in designs, scenarios, benches and models."""
+    """Show the built-in designs, scenarios, benches, models, lamps and PZTs."""
     from ccflspice.checks.bench import built_in_benches
     from ccflspice.design.lamp import Lamp
     from ccflspice.design.scenarios import SCENARIOS
     from ccflspice.design_files import built_in_designs
     from ccflspice.models.catalog import models
     from ccflspice.settings import FORMAT, read_toml
+    from ccflspice.topologies.piezo.parts import Pzt
 
     groups = {
         "designs": {n: read_toml(path)["description"] for n, path in built_in_designs().items()},
@@ -23,12 +24,13 @@ def listing(as_json: bool) -> None:
         "benches": {name: read_toml(path)["title"] for name, path in built_in_benches().items()},
         "models": {name: " ".join(build().pins) for name, build in models().items()},
         "lamps": {name: preset["voltage"]["origin"] for name, preset in Lamp.presets.items()},
+        "pzts": {name: preset["n"]["origin"] for name, preset in Pzt.presets.items()},
     }
     if as_json:
         print_json({"format": FORMAT, **groups})
         return
     for group, entries in groups.items():
-        print_heading(group.capitalize())
+        print_heading("PZTs" if group == "pzts" else group.capitalize())
         print_table(entries.items())
 
 

@@ -33,7 +33,7 @@ from ccflspice.quantities import format_optional
 )
 @click.option("--resistive", is_flag=True, help="Take the lamp as a resistor, as datasheets do.")
 @click.option("-o", "--output", type=Path, metavar="DIR", help="Write bode.png and bode.csv.")
-@options.design_options
+@options.design_options("envelope")
 @options.simulator_options
 @options.as_json
 def loop(

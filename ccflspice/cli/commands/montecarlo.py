@@ -7,14 +7,14 @@ import click
 from ccflspice.cli import studies
 
 
-@click.command(context_settings={"show_default": True})
-@click.option("--runs", type=int, default=200, metavar="N", help="How many units to draw.")
-@click.option("--seed", type=int, default=1, metavar="S", help="Which ones.")
+@click.command()
+@click.option("--runs", type=int, default=200, metavar="N", help="How many units; 200 by default.")
+@click.option("--seed", type=int, default=1, metavar="S", help="Picks the units; 1 by default.")
 @click.option(
     "--distribution",
     type=click.Choice(["normal", "uniform"], case_sensitive=False),
     default="normal",
-    help="Of a part within its tolerance.",
+    help="Of a part within its tolerance; normal by default.",
 )
 @studies.tolerance_options
 @studies.study_options

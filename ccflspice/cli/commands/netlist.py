@@ -7,7 +7,7 @@ import click
 
 from ccflspice import api
 from ccflspice.cli import options
-from ccflspice.cli.output import print_json, print_warnings
+from ccflspice.cli.output import print_files, print_json, print_warnings
 from ccflspice.errors import InputError
 from ccflspice.files import write_text
 
@@ -19,8 +19,15 @@ from ccflspice.files import write_text
     type=click.Choice(["ngspice", "ltspice"], case_sensitive=False),
     help="By default ngspice, or ltspice for a .asc file.",
 )
-@click.option("-o", "--output", type=Path, metavar="FILE", help="Write here, not to the screen.")
-@options.design_options
+@click.option(
+    "-o",
+    "--output",
+    type=Path,
+    callback=options.not_toml,
+    metavar="FILE",
+    help="Write here, not to the screen.",
+)
+@options.design_options("switching")
 @options.as_json
 def netlist(
     design: str,
@@ -39,6 +46,7 @@ def netlist(
     from ccflspice.runs.decks import plan
     from ccflspice.settings import FORMAT
 
+    output = None if output == Path("-") else output
     schematic = output if output and output.suffix.lower() == ".asc" else None
     dialect = dialect or ("ltspice" if schematic else "ngspice")
     if schematic and dialect != "ltspice":
@@ -48,15 +56,18 @@ def netlist(
         )
     planned = plan(api.load_design(design, overrides, scenario=scenario), level or "switching")
     print_warnings(planned.warnings)
+    if planned.level == "switching":
+        print_warnings(exporting.patience_needed(planned))
     text, files = exporting.netlist_for(planned, dialect), [output] if output else []
     if schematic:
         files = exporting.write_schematic(planned, schematic)
-        print_warnings(exporting.patience_needed(planned))
     elif output:
         write_text(output, text)
     if as_json:
         about = {"format": FORMAT, "level": planned.level, "dialect": dialect}
         print_json(about | {"netlist": text, "files": [str(file) for file in files]})
+    elif schematic:
+        print_files(files)
     elif not output:
         click.echo(text, nl=False)
 

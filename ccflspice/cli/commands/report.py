@@ -28,7 +28,7 @@ from ccflspice.errors import SimulatorError
     type=click.Choice(["svg", "png", "pdf"], case_sensitive=False),
     help="Of the figures' files; svg by default. May be repeated.",
 )
-@options.design_options
+@options.design_options("switching for a design, or else the bench's")
 @options.simulator_options
 @options.as_json
 def report(design: str | None, output: Path, as_json: bool, **shared: Any) -> None:

@@ -7,7 +7,14 @@ import click
 
 from ccflspice import api
 from ccflspice.cli import options
-from ccflspice.cli.output import print_heading, print_json, print_table, print_warnings, progress
+from ccflspice.cli.output import (
+    print_files,
+    print_heading,
+    print_json,
+    print_table,
+    print_warnings,
+    progress,
+)
 from ccflspice.files import make_folder
 from ccflspice.quantities import format_quantity
 
@@ -20,7 +27,7 @@ if TYPE_CHECKING:
 @click.option(
     "-o", "--output", type=Path, metavar="DIR", help="Also write the deck, waveforms and plot."
 )
-@options.design_options
+@options.design_options("what suits the scenario")
 @options.simulator_options
 @options.as_json
 def run(design: str, output: Path | None, as_json: bool, jobs: int | None, **shared: Any) -> None:
@@ -36,9 +43,7 @@ def run(design: str, output: Path | None, as_json: bool, jobs: int | None, **sha
         print_json(result.to_dict())
         return
     _print_result(result)
-    if written:
-        print_heading("Files")
-        print_table([str(path)] for path in written)
+    print_files(written)
 
 
 def _print_result(result: "Result") -> None:
@@ -46,11 +51,7 @@ def _print_result(result: "Result") -> None:
     print_heading(
         f"{design.name}: {design.scenario.name}, {result.level} level, {result.simulator}"
     )
-    print_table(
-        (name.replace("_", " "), format_quantity(value, result.units[name]))
-        for name, value in result.measurements.items()
-        if value is not None
-    )
+    print_table(result.readings.items())
     if result.events:
         print_heading("Events")
         print_table((event.name, format_quantity(event.time, "s")) for event in result.events)
