@@ -34,7 +34,7 @@ _NUMBER = re.compile(r"([+-]?) ?([0-9][0-9.,]*|[.,][0-9]+)(?:[eE]([+-]?[0-9]+))?
 _LETTER_AS_POINT = re.compile(r"([+-]?[0-9]+|(?=R))(meg|[pnumkgrva])([0-9]+)([^0-9.,]*)", re.I)
 _DIGIT_GROUP = re.compile(r"(?<=[0-9])[ _'](?=[0-9]{3}(?![0-9]))")
 _TOLERANCE = re.compile(r"(.+?),? ?\(?(?:±|\+/?-) ?([^()]+)\)?")
-_BARE_TOLERANCE = re.compile(r"(.*[^0-9 ,]),? ([0-9.,]+ ?%)")
+_BARE_TOLERANCE = re.compile(r"(.*[^ ,]),? ([0-9.,]+ ?%)")
 _QUALIFIER = re.compile(r"(.+?) ?\(?(rms|peak|pk-pk|pk|p-p|(?<=[VA])pp?| pp|avg|ac)\)?", re.I)
 
 
@@ -97,6 +97,8 @@ def _parse_text(text: str, unit: str, qualifier: str) -> Quantity:
     if len(text) > _LONGEST:
         raise InputError(f"is too long for a value. {_how_to_write(unit)}")
     parts = _TOLERANCE.fullmatch(text) or _BARE_TOLERANCE.fullmatch(text)
+    if parts and not unit and _DIGIT_GROUP.search(text):
+        parts = _TOLERANCE.fullmatch(text)  # "1 000 %" is one number
     nominal = _magnitude(_unqualified(parts[1] if parts else text, qualifier), unit)
     return Quantity(nominal, _tolerance(parts[2].strip(), nominal, unit) if parts else None)
 

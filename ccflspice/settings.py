@@ -1,5 +1,6 @@
 """Reading TOML files into dotted keys that remember where they came from."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -35,10 +36,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        hint = 'Put values with units in quotes, as in c_res = "100 nF", and give each key once.'
-        if any(quote in text for quote in _TYPOGRAPHIC_QUOTES):
-            hint = 'Use straight quotes ("), not typographic ones.'
-        raise InputError(f"{path} is not valid TOML: {error}. {hint}") from None
+        raise InputError(f"{path} is not valid TOML: {error}. {_remedy(text, error)}") from None
     version = next((document.pop(key) for key in document if key.lower() == "format"), FORMAT)
     if str(version) != str(FORMAT):
         raise InputError(
@@ -80,6 +78,18 @@ def validated(schema: type[Schema], data: Any, place: str, settings: Settings) -
         raise InputError("\n".join(dict.fromkeys(problems))) from None
 
 
+def _remedy(text: str, error: Exception) -> str:
+    at = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(at[1]) - 1] if at else text
+    if any(quote in line for quote in _TYPOGRAPHIC_QUOTES):
+        return 'Use straight quotes ("), not typographic ones.'
+    if "\\" in line:
+        return "Write a Windows path with / between its folders, or in single quotes."
+    if "twice" in str(error):
+        return "Put that table's keys together, under one heading."
+    return 'Put values with units in quotes, as in c_res = "100 nF", and give each key once.'
+
+
 def _value_and_table(settings: Settings, single: str, within: str) -> InputError:
     """Blames whichever was set later."""
     if max(single, within, key=list(settings).index) == single:
@@ -109,6 +119,8 @@ def _explain(schema: type[BaseModel], problem: ErrorDetails, place: str, setting
     places = [s.place for name, s in settings.items() if f"{name}.".startswith(f"{within}.")]
     where = f"{places[-1] if places else place}: {key}{': ' if key else ''}"
     match problem["type"]:
+        case "extra_forbidden" if len(location) == 1 and isinstance(problem["input"], dict):
+            return f"{where}unknown key. {suggest(key, schema.model_fields)}"
         case "extra_forbidden":
             return f"{where}unknown key. {_nearest_key(schema, location)}"
         case "missing":
@@ -117,6 +129,8 @@ def _explain(schema: type[BaseModel], problem: ErrorDetails, place: str, setting
             return where + str(problem["ctx"]["error"])
         case "model_type" | "dict_type":
             return f"{where}must be a table. Write [{key}] on its own line, then its keys."
+        case "tuple_type" | "list_type" if isinstance(problem["input"], dict):
+            return f"{where}must be a list. Head each entry [[{within}]], with double brackets."
     return f"{where}{problem['input']!r} cannot be used. {problem['msg']}."
 
 

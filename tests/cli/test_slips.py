@@ -74,3 +74,8 @@ def test_a_narrow_table_loses_no_text(monkeypatch, capsys):
 def test_help_is_whole_and_true(invoke):
     assert "..." not in invoke("--help").stdout.partition("Commands:")[2]
     assert "default: True" not in invoke("montecarlo --help").stdout
+
+
+def test_single_brackets_around_a_list_are_explained(invoke, tmp_path):
+    (tmp_path / "mine.toml").write_text(f'design = "{ROYER}"\n[checks]\nname = "Current"')
+    assert "[[checks]], with double brackets" in invoke("check mine.toml").stderr

@@ -144,3 +144,12 @@ def test_reading_values_needs_no_numpy():
 @pytest.mark.parametrize("number", [np.arange(13)[12], np.float32(12)])
 def test_numpy_numbers_are_numbers(number):
     assert parse_quantity(number, "V") == 12
+
+
+@pytest.mark.parametrize(
+    ("text", "ohms"), [("820 1%", 820), ("4k7, 1 %", 4700), ("1 500 1%", 1500)]
+)
+def test_a_parts_list_gives_a_tolerance_with_no_sign(text, ohms):
+    value = parse_quantity(text, "Ω")
+    assert (value, value.tolerance) == (ohms, 0.01)
+    assert parse_quantity("1 000 %", "") == 10
