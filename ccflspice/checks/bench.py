@@ -71,6 +71,11 @@ def find_benches(*sources: BenchSource) -> list[Bench]:
     for source in [os.fspath(source) for source in sources] or ["*"]:
         matches = [path for name, path in built_in.items() if fnmatch(name, source.lower())]
         if not matches and not Path(source).suffix and not os.path.lexists(source):
+            if source.lower() in built_in_designs():
+                raise InputError(
+                    f"{source} is a design, not a bench. Simulate it with `ccflspice run`, or "
+                    "choose one of the benches in `ccflspice list`."
+                )
             raise InputError(f"There is no bench or file '{source}'. {suggest(source, built_in)}")
         paths += matches or [Path(source)]
     return [load_bench(path) for path in dict.fromkeys(paths)]

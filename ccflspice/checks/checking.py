@@ -31,5 +31,5 @@ def check_benches(
     planned = [(bench, list(trials(bench, overrides, level, case))) for bench in benches]
     if raw:
         return Outcome((judge_raw(*planned[0], raw),))
-    outcomes = run_benches(planned, options, partial_data=bool(case))
+    outcomes = run_benches(planned, options)
     return Outcome(tuple(with_baseline(o, baselines, update=update_baseline) for o in outcomes))

@@ -3,11 +3,12 @@
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from ccflspice.checks import formulas
-from ccflspice.checks.netlists import default_step, read_netlist
+from ccflspice.checks.netlists import default_step, micro_as_u, read_netlist
 from ccflspice.checks.schema import BenchFile
 from ccflspice.circuit.builder import Circuit, Subcircuit
 from ccflspice.circuit.deck import Deck, FrequencySweep, Transient
@@ -17,7 +18,7 @@ from ccflspice.errors import InputError
 from ccflspice.models.catalog import model, models
 from ccflspice.runs.decks import refuse_if_too_long
 from ccflspice.settings import Settings
-from ccflspice.simulator.sources import anchored
+from ccflspice.simulator.sources import anchored, gather_sources
 
 _OWN_ANALYSIS = re.compile(r"^\s*\.(tran|ac|dc|op|noise|end)\b", re.I | re.M)
 
@@ -36,7 +37,7 @@ def circuit_deck(
         libraries = [_device_under_test(subject, {**settings, **overrides})] if subject else []
         circuit, own_transient = _circuit(case, path.parent)
         # ngspice takes a parameter's last value, so the bench's win over the netlist's own.
-        text = "\n".join([circuit, *_parameters(case)])
+        text = "\n".join([micro_as_u(circuit), *_parameters(case)])
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return Deck(
@@ -69,6 +70,10 @@ def _device_under_test(name: str, settings: Settings) -> Subcircuit:
 
 
 def _models_used(circuit: str) -> Iterator[Subcircuit]:
+    """Those of ours that the circuit or its includes place, and that none of them defines."""
+    with suppress(InputError):  # a bad include is the run's to report; a raw file needs none
+        circuit = "\n".join(gather_sources(circuit).values())
+    circuit = re.sub(r"\n[ \t]*\+", " ", circuit)
     for name, build in models().items():
         used = re.search(rf"^\s*X.*\s{name}(\s|$)", circuit, re.I | re.M)
         if used and not re.search(rf"^\s*\.subckt\s+{name}\s", circuit, re.I | re.M):

@@ -9,7 +9,7 @@ from typing import Any
 from ccflspice.checks import formulas, functions
 from ccflspice.checks.schema import Limit
 from ccflspice.design.fields import Section
-from ccflspice.errors import InputError, NotMeasurableError, suggest
+from ccflspice.errors import CcflspiceError, InputError, NotMeasurableError, suggest
 from ccflspice.runs.result import Result
 from ccflspice.scope import signals
 from ccflspice.scope.signals import Modulated, NeedsEdgesError, Signal
@@ -21,17 +21,22 @@ _UNEVALUATED = (*ACROSS_CASES, "switching")
 FUNCTIONS = (*functions.OF_SIGNALS, *functions.OF_WAVEFORMS, *_OF_THE_RUN, *_UNEVALUATED)
 
 
+class LeftOutError(InputError):
+    """A formula needs a case that the bench has, and that was not asked for."""
+
+
 @dataclass(frozen=True)
 class Context:
-    """`result` is None for a plain circuit. `siblings` holds every case of the same subject.
+    """`result` is None for a plain circuit.
 
+    `siblings` holds every case of the same subject, or the reason why it has no waveforms.
     Where a bench runs both levels, this is the envelope's and `switching` is its twin.
     """
 
     waveforms: Waveforms
     result: Result | None
     definitions: Mapping[str, Limit]
-    siblings: Mapping[str, "Context"] = field(default_factory=dict, repr=False)
+    siblings: Mapping[str, "Context | CcflspiceError"] = field(default_factory=dict, repr=False)
     switching: "Context | None" = None
     expanding: tuple[str, ...] = ()
 
@@ -141,7 +146,9 @@ class Context:
         case = str(formulas.evaluate(name, self)).lower()
         if case not in self.siblings:
             raise InputError(f"There is no case '{case}'. {suggest(case, self.siblings)}")
-        return formulas.evaluate(formula, replace(self.siblings[case], expanding=self.expanding))
+        if isinstance(sibling := self.siblings[case], CcflspiceError):
+            raise sibling
+        return formulas.evaluate(formula, replace(sibling, expanding=self.expanding))
 
     def _spread(self, formula: ast.expr, *names: ast.expr) -> float:
         """Highest less lowest, over the mean."""

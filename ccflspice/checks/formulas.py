@@ -85,7 +85,9 @@ def evaluate(node: ast.expr, names: Names) -> Any:
         return names.value(ast.unparse(node))
     except (ZeroDivisionError, OverflowError):
         raise NotMeasurableError(f"{ast.unparse(node)} has no finite value.") from None
-    except (TypeError, AttributeError):
+    except InputError:
+        raise
+    except (TypeError, AttributeError, ValueError):
         raise InputError(
             f"{ast.unparse(node)} is given the wrong number or kind of values. "
             "docs/benches.md lists what each function takes."

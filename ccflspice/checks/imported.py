@@ -27,7 +27,7 @@ def judge_raw(bench: Bench, trials: list[Trial], path: Path) -> BenchOutcome:
     contexts = [
         (trial, _context(trial, run, path)) for trial, run in zip(trials, runs, strict=True)
     ]
-    outcome = judge_bench(bench, contexts, partial_data=True)
+    outcome = judge_bench(bench, contexts, excused=InputError)  # it may lack any signal
     if not outcome.verdicts:
         reasons = " ".join(dict.fromkeys(reading.remark for reading in outcome.readings))
         raise InputError(f"No check of {bench.name} can be judged from {path}. {reasons}")

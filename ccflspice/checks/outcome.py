@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 from xml.etree import ElementTree
 
 from ccflspice.checks.bench import Bench
 from ccflspice.checks.context import Context
-from ccflspice.checks.verdicts import Figure, Verdict
+from ccflspice.checks.verdicts import Figure, Status, Verdict
 from ccflspice.quantities import format_optional
 from ccflspice.settings import FORMAT
 
@@ -32,7 +32,16 @@ class BenchOutcome:
 
 @dataclass(frozen=True)
 class Outcome:
+    """True if it `passed`, so that `assert check(...)` can fail."""
+
     benches: tuple[BenchOutcome, ...]
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{self.count(status)} {status}" for status in get_args(Status))
+        return f"<Outcome: {counts}, {len(self.errors)} not simulated>"
 
     @property
     def verdicts(self) -> list[Verdict]:
@@ -69,8 +78,7 @@ class Outcome:
             }
             for outcome in self.benches
         ]
-        statuses = ("pass", "fail", "known difference")
-        counts = {status.replace(" ", "_"): self.count(status) for status in statuses}
+        counts = {status.replace(" ", "_"): self.count(status) for status in get_args(Status)}
         return {"format": FORMAT, "passed": self.passed, "counts": counts, "benches": benches}
 
     def to_junit(self) -> str:
@@ -90,6 +98,9 @@ class Outcome:
                 detail.text = summary(verdict)
                 if verdict.status != "pass":
                     detail.set("message", detail.text)
+            for error in outcome.errors:  # a bench that has only a baseline has no check to fail
+                case = ElementTree.SubElement(suite, "testcase", classname=name, name="Simulation")
+                ElementTree.SubElement(case, "error", message=error.partition("\n")[0]).text = error
         ElementTree.indent(root)
         text = ElementTree.tostring(root, encoding="unicode")
         return f'<?xml version="1.0" encoding="utf-8"?>\n{_NOT_IN_XML.sub("?", text)}\n'
@@ -111,7 +122,8 @@ def summary(verdict: Verdict) -> str:
 
 def _totals(outcome: Outcome) -> dict[str, str]:
     return {
-        "tests": str(len(outcome.verdicts)),
+        "tests": str(len(outcome.verdicts) + len(outcome.errors)),
+        "errors": str(len(outcome.errors)),
         "failures": str(outcome.count("fail")),
         "skipped": str(outcome.count("known difference")),
     }

@@ -6,49 +6,58 @@ from dataclasses import replace
 from functools import partial
 
 from ccflspice.checks.bench import Bench, Trial, blamed
-from ccflspice.checks.context import ACROSS_CASES, Context
+from ccflspice.checks.context import ACROSS_CASES, Context, LeftOutError
 from ccflspice.checks.outcome import BenchOutcome
 from ccflspice.checks.schema import Check, Reading
-from ccflspice.checks.verdicts import Figure, Verdict, judge, read, unmeasured
+from ccflspice.checks.verdicts import (
+    Figure,
+    Verdict,
+    blank_figure,
+    judge,
+    not_judged,
+    read,
+    unmeasured,
+)
 from ccflspice.circuit.deck import Deck, Transient
 from ccflspice.circuit.netlist import deck_text
 from ccflspice.circuit.parameters import Parameter
-from ccflspice.errors import InputError, SimulatorError, suggest
+from ccflspice.errors import CcflspiceError, InputError, NotMeasurableError, SimulatorError, suggest
 from ccflspice.models.catalog import model
 from ccflspice.runs.run import run_design
 from ccflspice.simulator import SimulatorOptions, find_ngspice, in_parallel, simulate
 
 Run = Context | SimulatorError
 
+_FAILED = "The simulation failed."
+
 
 def run_benches(
-    planned: Sequence[tuple[Bench, Sequence[Trial]]],
-    options: SimulatorOptions,
-    *,
-    partial_data: bool = False,
+    planned: Sequence[tuple[Bench, Sequence[Trial]]], options: SimulatorOptions
 ) -> list[BenchOutcome]:
     find_ngspice()  # one complaint, not one for each case
     everything = [trial for _, trials in planned for trial in trials]
     with closing(in_parallel(partial(_simulate, options=options), everything, options)) as runs:
         return [
-            judge_bench(bench, list(zip(trials, runs, strict=False)), partial_data=partial_data)
-            for bench, trials in planned
+            judge_bench(bench, list(zip(trials, runs, strict=False))) for bench, trials in planned
         ]
 
 
 def judge_bench(
-    bench: Bench, runs: Sequence[tuple[Trial, Run]], *, partial_data: bool = False
+    bench: Bench, runs: Sequence[tuple[Trial, Run]], *, excused: type[InputError] = LeftOutError
 ) -> BenchOutcome:
-    """With `partial_data`, a check that lacks a case or a signal is shown as not judged."""
+    """A check whose formulas raise `excused` is shown as not judged."""
     figures: list[Figure] = []
     contexts: dict[tuple[str, str], Context] = {}
     for subject in dict.fromkeys(trial.subject for trial, _ in runs):
-        cases = _linked({trial.case: run for trial, run in runs if trial.subject == subject})
+        cases = _linked(bench, {trial.case: run for trial, run in runs if trial.subject == subject})
         contexts |= {(subject, name): c for name, c in cases.items() if isinstance(c, Context)}
         for reading in (*bench.file.checks, *bench.file.readings):
             for case, run in _applicable(reading, subject, cases):
                 with blamed(bench.path, f"'{reading.name}'"):
-                    figures.append(_figure(reading, run, subject, case, partial_data))
+                    try:
+                        figures.append(_figure(reading, run, subject, case))
+                    except excused as error:
+                        figures.append(not_judged(reading, subject, case, str(error)))
     return BenchOutcome(
         bench,
         tuple(figure for figure in figures if isinstance(figure, Verdict)),
@@ -58,28 +67,14 @@ def judge_bench(
     )
 
 
-def _figure(reading: Reading, run: Run, subject: str, case: str, partial_data: bool) -> Figure:
-    try:
-        if not isinstance(run, Context):
-            remark = "The simulation failed."
-            if isinstance(reading, Check):
-                return unmeasured(reading, subject, case, remark)
-        elif isinstance(reading, Check):
-            return judge(reading, _row(reading, subject, run), run, subject, case)
-        else:
-            return read(reading, run, subject, case)
-    except InputError as error:
-        if not partial_data:
-            raise
-        remark = f"Not judged. {error}"
-    return Figure(
-        name=reading.name,
-        subject=subject,
-        case=case,
-        unit=reading.unit,
-        measured=None,
-        remark=remark,
-    )
+def _figure(reading: Reading, run: Run, subject: str, case: str) -> Figure:
+    if isinstance(reading, Check):
+        if isinstance(run, SimulatorError):
+            return unmeasured(reading, subject, case, _FAILED)
+        return judge(reading, _row(reading, subject, run), run, subject, case)
+    if isinstance(run, SimulatorError):
+        return blank_figure(reading, subject, case, _FAILED)
+    return read(reading, run, subject, case)
 
 
 def _simulate(trial: Trial, options: SimulatorOptions) -> Run:
@@ -101,13 +96,18 @@ def _simulate(trial: Trial, options: SimulatorOptions) -> Run:
         return error
 
 
-def _linked(runs: Mapping[str, Run]) -> Mapping[str, Run]:
+def _linked(bench: Bench, runs: Mapping[str, Run]) -> Mapping[str, Run]:
     """Let each case's formulas see the others."""
-    siblings: dict[str, Context] = {}
-    for name, run in runs.items():
-        if isinstance(run, Context):
-            siblings[name] = replace(run, siblings=siblings)
-    return {**runs, **siblings}
+    siblings: dict[str, Context | CcflspiceError] = {}
+    linked = dict(runs)
+    for name in bench.cases:
+        if name not in runs:
+            siblings[name] = LeftOutError(f"It needs the case '{name}'. Leave out --case.")
+        elif isinstance(run := runs[name], Context):
+            linked[name] = siblings[name] = replace(run, siblings=siblings)
+        else:
+            siblings[name] = NotMeasurableError(f"The simulation of case '{name}' failed.")
+    return linked
 
 
 def _applicable(
@@ -117,16 +117,11 @@ def _applicable(
     if reading.only and subject.lower() not in map(str.lower, reading.only):
         return
     chosen = [name for name in cases if not reading.cases or name in map(str.lower, reading.cases)]
-    formulas_used = [
-        reading.measure,
-        *([str(reading.expect)] if isinstance(reading, Check) else []),
-    ]
-    compares = any(f"{function}(" in text for text in formulas_used for function in ACROSS_CASES)
-    failed = [run for run in cases.values() if isinstance(run, SimulatorError)]
-    if compares and not reading.cases:
-        yield "", failed[0] if failed else cases[chosen[0]]
+    compared = f"{reading.measure} {reading.expect if isinstance(reading, Check) else ''}"
+    if not reading.cases and any(f"{function}(" in compared for function in ACROSS_CASES):
+        yield "", cases[chosen[0]]
     else:
-        yield from ((name, failed[0] if compares and failed else cases[name]) for name in chosen)
+        yield from ((name, cases[name]) for name in chosen)
 
 
 def _row(check: Check, subject: str, context: Context) -> Parameter | None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Literal
 
 from ccflspice.checks.context import Context
@@ -26,6 +26,10 @@ class Figure:
     unit: str
     measured: float | None
     remark: str = ""
+
+
+class NotJudged(Figure):
+    """A check or reading that needs a case or a signal which this call was not given."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,18 +62,11 @@ class Verdict(Figure):
 
 
 def read(reading: Reading, context: Context, subject: str, case: str) -> Figure:
+    blank = blank_figure(reading, subject, case)
     try:
-        value, remark = context.number(reading.measure), ""
+        return replace(blank, measured=context.number(reading.measure))
     except NotMeasurableError as error:
-        value, remark = None, str(error)
-    return Figure(
-        name=reading.name,
-        subject=subject,
-        case=case,
-        unit=reading.unit,
-        measured=value,
-        remark=remark,
-    )
+        return replace(blank, remark=str(error))
 
 
 def judge(
@@ -91,18 +88,12 @@ def judge(
         minimum, typical, maximum = value(check.min), value(check.expect), value(check.max)
         band = _band(check, typical, unit, context)
         measured = context.number(check.measure)
+        low = max(_present(minimum, band[0]), default=None)
+        high = min(_present(maximum, band[1]), default=None)
+        margin = margin_within(measured, low, high)
+        status, remark = _status(check, measured, margin, context)
     except NotMeasurableError as error:
         return unmeasured(check, subject, case, str(error))
-
-    low = max(_present(minimum, band[0]), default=None)
-    high = min(_present(maximum, band[1]), default=None)
-    margin = margin_within(measured, low, high)
-    status: Status = "pass" if margin >= 0 else "fail"
-    remark, known = "", check.known_difference
-    if known and margin < 0:
-        bounds = [_quantity(limit, unit, context) for limit in (known.min, known.max)]
-        if bounds[0] <= measured <= bounds[1]:
-            status, remark = "known difference", known.reason
     return Verdict(
         name=check.name,
         subject=subject,
@@ -121,22 +112,35 @@ def judge(
     )
 
 
-def unmeasured(check: Check, subject: str, case: str, why: str) -> Verdict:
-    return Verdict(
-        name=check.name,
-        subject=subject,
-        case=case,
-        unit=check.unit,
-        measured=None,
-        remark=why,
-        status="fail",
-        source=check.source,
+def blank_figure(reading: Reading, subject: str, case: str, why: str = "") -> Figure:
+    return Figure(
+        name=reading.name, subject=subject, case=case, unit=reading.unit, measured=None, remark=why
     )
+
+
+def unmeasured(check: Check, subject: str, case: str, why: str) -> Verdict:
+    blank = blank_figure(check, subject, case, why)
+    return Verdict(**asdict(blank), status="fail", source=check.source)
+
+
+def not_judged(reading: Reading, subject: str, case: str, why: str) -> NotJudged:
+    return NotJudged(**asdict(blank_figure(reading, subject, case, f"Not judged. {why}")))
 
 
 def margin_within(value: float, low: float | None, high: float | None) -> float:
     """The distance to the nearer limit, negative outside it."""
     return min(math.inf if low is None else value - low, math.inf if high is None else high - value)
+
+
+def _status(check: Check, measured: float, margin: float, context: Context) -> tuple[Status, str]:
+    """With the reason, if it is a known difference."""
+    if margin >= 0:
+        return "pass", ""
+    if known := check.known_difference:
+        low, high = (_quantity(limit, check.unit, context) for limit in (known.min, known.max))
+        if low <= measured <= high:
+            return "known difference", known.reason
+    return "fail", ""
 
 
 def _band(
@@ -146,8 +150,10 @@ def _band(
     if typical is None:
         return None, None
     tolerance = check.tolerance
-    if isinstance(tolerance, str) and tolerance.strip().endswith("%"):
-        width = abs(typical) * parse_quantity(tolerance.strip().lstrip("±"), "")
+    if isinstance(tolerance, str):
+        tolerance = tolerance.strip().removeprefix("±")
+    if isinstance(tolerance, str) and tolerance.endswith("%"):
+        width = abs(typical) * parse_quantity(tolerance, "")
     elif tolerance is not None:
         width = _quantity(tolerance, unit, context)
     elif isinstance(typical, Quantity) and typical.tolerance is not None:

@@ -10,6 +10,8 @@ import pytest
 
 import ccflspice
 from ccflspice import InputError
+from ccflspice.circuit.netlist import library_text
+from ccflspice.models.catalog import model
 from ccflspice.waveforms import Waveforms
 
 NETLIST = """My RC, as LTspice writes it
@@ -115,7 +117,8 @@ def test_a_raw_file_is_judged_in_place_of_a_run(project, tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_a_schematics_raw_file_is_judged_as_far_as_its_signals_go(tmp_path):
-    waves = ccflspice.run("ucc3973-royer", {"supply.voltage": "22 V"}).waveforms
+    from_rest = {"supply.voltage": "22 V", "solver.start": "cold"}  # as a schematic is run
+    waves = ccflspice.run("ucc3973-royer", from_rest).waveforms
     outer = {
         name: waves[name].values for name in waves.names if "vi_" not in name and "." not in name
     }
@@ -155,3 +158,49 @@ def test_the_plugin_loads_nothing_heavy_in_other_projects(tmp_path):
         "    assert not {'numpy', 'pydantic', 'click', 'matplotlib'} & set(sys.modules)\n"
     )
     assert "1 passed" in run_pytest(tmp_path)
+
+
+@pytest.mark.parametrize("mu", ["\u00b5", "\u03bc"])
+def test_either_mu_is_micro_in_a_value_and_itself_in_a_path(bench, tmp_path, mu):
+    folder = tmp_path / f"1{mu}F"
+    folder.mkdir()
+    (folder / "part.lib").write_text("R1 in out 1k\n")
+    netlist = f"RC\nV1 in 0 PWL(0 0 1n 1)\n.include part.lib\nC1 out 0 1{mu}F\n.tran 5m\n"
+    (folder / "rc.net").write_text(netlist, encoding="utf-8")
+    outcome = ccflspice.check(bench(CHECK, head=f'netlist = "{folder.name}/rc.net"\n'))
+    assert outcome.verdicts[0].measured == pytest.approx(1 - 1 / math.e, rel=1e-3)
+
+
+def test_one_case_is_held_to_its_own_part_of_the_baseline(bench):
+    cases = '[cases.quick]\n[cases.slow]\nparams.r = "2k"\n'
+    spread = '[[checks]]\nname = "Spread"\nmeasure = "spread(r)"\nmax = 1\nsource = "RC"\n'
+    path = bench(cases + spread + READING)
+    ccflspice.check(path, update_baseline=True)
+    outcome = ccflspice.check(path, case="quick")
+    assert [(v.name, v.status) for v in outcome.verdicts] == [
+        ("At 1 ms", "pass"),
+        ("Shape of v(out)", "pass"),
+    ]
+    assert "It needs the case 'slow'" in outcome.benches[0].readings[0].remark
+
+
+def test_what_was_never_measurable_is_no_pass_against_the_baseline(bench):
+    never = '[[readings]]\nname = "Never"\nmeasure = "rise(v(out), level)"\n'
+    ccflspice.check(bench("let.level = 2\n" + never), update_baseline=True)
+    same = ccflspice.check(bench("let.level = 2\n" + never))
+    assert [verdict.name for verdict in same.verdicts] == ["Shape of v(out)"]
+    moved = ccflspice.check(bench("let.level = 0.5\n" + never))
+    assert (moved.verdicts[0].name, moved.verdicts[0].status) == ("Never", "fail")
+
+
+@pytest.mark.parametrize(
+    "lamp",
+    [".include ccfl.lib\nX1 a 0 CCFL", ".include lamp.inc", "X1 a 0\n+ CCFL"],
+    ids=["defined in an include", "placed in an include", "placed over two lines"],
+)
+def test_one_of_our_models_is_defined_once(bench, tmp_path, lamp):
+    (tmp_path / "ccfl.lib").write_text(library_text(model("CCFL")), encoding="utf-8")
+    (tmp_path / "lamp.inc").write_text("X1 a 0 CCFL\n")
+    (tmp_path / "dark.cir").write_text(f"Dark\nV1 in 0 10\nR1 in a 1k\n{lamp}\n.tran 2m\n")
+    check = CHECK.replace("v(out)", "v(a)").replace("0.632 V", "10 V")
+    assert ccflspice.check(bench(check, head='netlist = "dark.cir"\n')).count("pass") == 1

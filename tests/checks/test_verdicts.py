@@ -20,6 +20,7 @@ KNOWN = "max = '0.6 V'\nknown_difference = { reason = 'leaky', min = '0.6 V', ma
         ("expect = '0.6 V'\ntolerance = '±5%'", "fail", 0.63 - CHARGED),
         ("expect = '1 - exp(-1 ms / (r * 1uF))'\ntolerance = '2 mV'", "pass", 0.002),
         ("expect = 0.6\ntolerance = '10 %'\nmax = 0.64", "pass", 0.64 - CHARGED),
+        ("expect = '0.6 V'\ntolerance = '±40 mV'", "pass", 0.64 - CHARGED),
         (KNOWN % "0.7 V", "known difference", 0.6 - CHARGED),
         (KNOWN % "0.61 V", "fail", 0.6 - CHARGED),
     ],
@@ -114,3 +115,43 @@ def test_json_and_junit_say_the_same(one_check):
         ("V", "skipped"),
         ("<a & b>", "failure"),
     ]
+
+
+CASES = '[cases.good]\n[cases.shorted]\ncircuit = "V1 out 0 1\\nV2 out 0 2"\n'
+
+
+def test_a_limit_from_a_case_that_did_not_simulate_fails(one_check):
+    limit = "cases = 'good'\nmax = 'case(\"shorted\", max(v(out)))'\n"
+    outcome = ccflspice.check(one_check(limit + CASES))
+    (verdict,) = outcome.verdicts
+    assert (verdict.status, verdict.remark) == ("fail", "The simulation of case 'shorted' failed.")
+
+
+def test_junit_shows_a_failed_simulation_that_no_check_needed(one_check):
+    outcome = ccflspice.check(one_check("cases = 'good'\nmax = 1\n" + CASES))
+    suite = ElementTree.fromstring(outcome.to_junit()).find("testsuite")
+    assert (suite.get("tests"), suite.get("failures"), suite.get("errors")) == ("2", "0", "1")
+    assert "singular matrix" in suite.find("testcase/error").text
+
+
+def test_choosing_a_case_excuses_no_misspelling(one_check):
+    with pytest.raises(InputError, match=r"no signal 'v\(otu\)'"):
+        ccflspice.check(one_check("max = 1\n" + CASES, "max(v(otu))"), case="good")
+
+
+@pytest.mark.parametrize("measure", ["max()", 'harmonic(v(out), "third")'])
+def test_a_wrong_argument_is_explained(one_check, measure):
+    with pytest.raises(InputError, match="wrong number or kind of values"):
+        ccflspice.check(one_check("max = 1", measure))
+
+
+def test_a_built_in_design_is_no_bench():
+    with pytest.raises(InputError, match="is a design, not a bench"):
+        ccflspice.check("ucc3973-royer")
+
+
+def test_an_outcome_is_true_only_if_it_passed(one_check):
+    assert ccflspice.check(one_check("max = 1"))
+    failed = ccflspice.check(one_check("max = 0.5"))
+    assert not failed
+    assert repr(failed) == "<Outcome: 0 pass, 1 fail, 0 known difference, 0 not simulated>"

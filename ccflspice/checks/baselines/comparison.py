@@ -35,8 +35,7 @@ def compare(
         old = stored.get((run.subject, run.case)) or run.model_copy(
             update={"figures": {}, "waveforms": {}}
         )
-        # A later release may measure more of every design; that alone is no regression.
-        names = [n for n in run.figures if n in old.figures or not n.startswith("measured.")]
+        names = [name for name in run.figures if _is_compared(name, run, old)]
         of_figures = [_figure(run, name, old.figures.get(name), settings) for name in names]
         of_waveforms = {n: _waveform(run, n, old.waveforms.get(n), settings) for n in run.waveforms}
         verdicts += [*of_figures, *of_waveforms.values()]
@@ -49,11 +48,17 @@ def compare(
     return verdicts, moved
 
 
+def _is_compared(name: str, new: Run, old: Run) -> bool:
+    if name not in old.figures:
+        # A later release may measure more of every design; that alone is no regression.
+        return not name.startswith("measured.")
+    return new.figures[name].value is not None or old.figures[name].value is not None
+
+
 def _figure(run: Run, name: str, old: Value | None, settings: BaselineSettings) -> Verdict:
     new = run.figures[name]
     if old is None or old.value is None or new.value is None:
-        same = old is not None and old.value == new.value
-        return _verdict(run, name, new.unit, new.value, passed=same)
+        return _verdict(run, name, new.unit, new.value)
     width = max(settings.tolerance * max(abs(old.value), old.scale), _FLOORS.get(old.unit, 1e-12))
     return _verdict(run, name, new.unit, new.value, old.value - width, old.value, old.value + width)
 
@@ -61,7 +66,7 @@ def _figure(run: Run, name: str, old: Value | None, settings: BaselineSettings) 
 def _waveform(run: Run, name: str, old: Band | None, settings: BaselineSettings) -> Verdict:
     new, label = run.waveforms[name], f"Shape of {name}"
     if old is None or len(old.low) != len(new.low):
-        return _verdict(run, label, "%", None, passed=False)
+        return _verdict(run, label, "%", None)
     size = max(np.abs([*old.low, *old.high]).max(), 1e-9)
     error = max(_outside(new, old), _outside(old, new)) / size
     return _verdict(run, label, "%", float(error), high=settings.shape_tolerance)
@@ -82,18 +87,17 @@ def _verdict(
     low: float | None = None,
     typical: float | None = None,
     high: float | None = None,
-    *,
-    passed: bool | None = None,
 ) -> Verdict:
-    margin = None if measured is None or passed is not None else margin_within(measured, low, high)
+    """Without limits, there was nothing to compare with, and it fails."""
+    margin = None if measured is None or high is None else margin_within(measured, low, high)
     return Verdict(
         name=name,
         subject=run.subject,
         case=run.case,
         unit=unit,
         measured=measured,
-        remark=_STALE if passed is False else "",
-        status="pass" if passed or (margin is not None and margin >= 0) else "fail",
+        remark=_STALE if margin is None else "",
+        status="pass" if margin is not None and margin >= 0 else "fail",
         source=_SOURCE,
         typical=typical,
         low=low,

@@ -14,7 +14,7 @@ from ccflspice.checks.bench import blamed
 from ccflspice.checks.context import Context
 from ccflspice.checks.outcome import BenchOutcome
 from ccflspice.checks.schema import BenchFile
-from ccflspice.checks.verdicts import Verdict
+from ccflspice.checks.verdicts import NotJudged, Verdict
 from ccflspice.errors import InputError
 from ccflspice.files import read_text, write_text
 from ccflspice.scope.signals import Modulated
@@ -79,6 +79,8 @@ def snapshot(outcome: BenchOutcome) -> Snapshot:
         with blamed(outcome.bench.path, "baseline.signals"):
             runs[place].waveforms.update(_bands(outcome.bench.file, context))
     for figure in (*outcome.verdicts, *outcome.readings):
+        if isinstance(figure, NotJudged):
+            continue
         place = (figure.subject, figure.case)
         run = runs.setdefault(place, Run(subject=place[0], case=place[1], figures={}, waveforms={}))
         limits = (figure.low, figure.high) if isinstance(figure, Verdict) else ()
@@ -133,5 +135,6 @@ def _vectors(file: BenchFile, context: Context) -> Iterator[str]:
     """Those that the bench's formulas name."""
     texts = [*map(str, file.let.values()), *(r.measure for r in (*file.checks, *file.readings))]
     calls = (n for text in texts for n in ast.walk(formulas.parse(text)) if isinstance(n, ast.Call))
-    names = (ast.literal_eval(c.args[0]) for c in calls if ast.unparse(c.func) == "vector")
+    given = (arg for call in calls if ast.unparse(call.func) == "vector" for arg in call.args)
+    names = (str(arg.value) for arg in given if isinstance(arg, ast.Constant))
     return (name for name in dict.fromkeys(names) if name in context.waveforms)
