@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from PySpice.Spice.Netlist import Circuit, Netlist, NPinElement, SubCircuit
@@ -20,6 +21,7 @@ from ccflspice.runs.decks import plan
 from ccflspice.settings import Setting
 
 _FIRST_STEP = 100e-9  # s: as in our own decks
+_HARMLESS = ("Note:", "Warning:", "Trying gmin")
 
 
 class _Definition(SubCircuit):  # type: ignore[misc]
@@ -39,6 +41,21 @@ class _Line(NPinElement):  # type: ignore[misc]
     PREFIX = ""
 
 
+class _Inverter(Circuit):  # type: ignore[misc]
+    """PySpice takes ngspice's notes on gmin stepping for a failure, and some designs need it."""
+
+    def simulator(self, *arguments: Any, **options: Any) -> Any:
+        simulator = super().simulator(*arguments, **options)
+        if library := getattr(simulator, "ngspice", None):
+            library.send_char = partial(_forgive_notes, library)
+        return simulator
+
+
+def _forgive_notes(library: Any, _message: str, _id: int) -> int:
+    library._error_in_stderr = any(not line.startswith(_HARMLESS) for line in library._stderr)
+    return 0
+
+
 def place_model(
     circuit: Any, name: str, designator: str, parameters: Mapping[str, Any], pins: Mapping[str, Any]
 ) -> Any:
@@ -54,8 +71,14 @@ def place_model(
     for word in map(str, (designator, *nodes.values())):
         if not re.fullmatch(r"[^\s=(){},;]+", word):
             raise InputError(f"{word!r} cannot be a name in a netlist. Use letters, digits and _.")
-    if f"X{designator}" in circuit.element_names:
+    if f"x{designator}".lower() in map(str.lower, circuit.element_names):
         raise InputError(f"The circuit already has an X{designator}. Choose another name.")
+    namesakes = (other for other in circuit.subcircuits if other.name.upper() == subcircuit.name)
+    if any(str(other) != library_text(subcircuit) for other in namesakes):
+        raise InputError(
+            f"The circuit already defines another {subcircuit.name}, which would be simulated in "
+            "place of this one. Rename it, or place it with circuit.X()."
+        )
     settings = {
         f"{designator}.{key}": Setting(
             float(value) if hasattr(value, "__float__") else value, "add_model"
@@ -71,7 +94,7 @@ def place_model(
 def design_circuit(design: Design, level: str) -> Any:
     planned = plan(design, level)
     deck, transient = planned.deck, planned.transient
-    circuit = Circuit(f"{design.controller.part} inverter, {planned.level} level")
+    circuit = _Inverter(f"{design.controller.part} inverter, {planned.level} level")
     parts = list(planned.build.circuit)
     for part in parts:
         _place(circuit, part)

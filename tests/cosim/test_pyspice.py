@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from PySpice.Spice.Netlist import Circuit
+from PySpice.Spice.NgSpice.Shared import NgSpiceCommandError
 from PySpice.Unit import u_mA
 
 import ccflspice
@@ -81,6 +82,7 @@ def test_a_designs_parts_can_be_changed_in_pyspice():
         (("CCFL", "new"), {"A": 1}, "has the pins A, B, but was given A"),
         (("CCFL", "new"), {"A": "a\n.end", "B": 0}, "cannot be a name"),
         (("CCFL", "old"), {"A": 1, "B": 0}, "already has an Xold"),
+        (("CCFL", "OLD"), {"A": 1, "B": 0}, "already has an XOLD"),
         (("CCFL", "new", {"VRAN": 1}), {"A": 1, "B": 0}, "Did you mean 'VRUN'"),
         (("CCFL", "new", {"VRUN": "5 mA"}), {"A": 1, "B": 0}, "VRUN"),
     ],
@@ -98,3 +100,17 @@ def test_without_the_library_a_circuit_is_still_built(monkeypatch, tmp_path):
     monkeypatch.setenv("NGSPICE_LIBRARY_PATH", str(tmp_path / "missing.so"))
     with pytest.warns(UserWarning, match="Install the library with"):
         assert ".subckt UCC3973" in str(to_pyspice("ucc3973-royer"))
+
+
+def test_a_designs_own_lamp_does_not_stand_in_for_the_stock_one():
+    add_model(to_pyspice("ucc3973-royer"), "CCFL", "second", A="lamp_p", B=0)
+    dummy_load = to_pyspice(ccflspice.load_design("ucc3973-royer", {"lamp.resistance": "75k"}))
+    with pytest.raises(InputError, match="already defines another CCFL"):
+        add_model(dummy_load, "CCFL", "second", A="lamp_p", B=0)
+
+
+def test_a_run_that_ngspice_gives_up_is_still_an_error():
+    circuit = to_pyspice("ucc3977-push-pull", level="envelope")
+    circuit.V("short", "vin", 0, 0)
+    with pytest.raises(NgSpiceCommandError):
+        circuit.simulator().transient(**circuit.transient_settings)
