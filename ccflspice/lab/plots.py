@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from ccflspice.errors import InputError
-from ccflspice.plots.drawing import COLOURS, GREY, draw, in_units, save, tidy
+from ccflspice.plots.drawing import COLOURS, GREY, Picture, draw, in_units, save, tidy
 from ccflspice.waveforms.trace import Array, Trace
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def save_picture(figure: Figure, path: Path) -> None:
 
 def plot_comparison(comparison: Comparison) -> Figure:
     signals = comparison.signals
-    figure = Figure(figsize=(10, 1.2 + 2.2 * len(signals)), layout="constrained")
+    figure = Picture(figsize=(10, 1.2 + 2.2 * len(signals)), layout="constrained")
     column = figure.subplots(len(signals), sharex=True, squeeze=False)[:, 0]
     frequencies = [s.measured.frequency for s in signals if s.measured.frequency]
     length = _SHOWN_CYCLES / min(frequencies) if frequencies else np.inf
@@ -59,7 +59,7 @@ def plot_comparison(comparison: Comparison) -> Figure:
 
 
 def plot_sweeps(sweeps: Sequence[FittedSweep]) -> Figure:
-    figure = Figure(figsize=(2.5 + 4.5 * len(sweeps), 7.5), layout="constrained")
+    figure = Picture(figsize=(2.5 + 4.5 * len(sweeps), 7.5), layout="constrained")
     grid = figure.subplots(4, len(sweeps), sharex="col", squeeze=False, height_ratios=[3, 2, 1, 1])
     for (size, angle, size_error, angle_error), fitted in zip(grid.T, sweeps, strict=True):
         frequency, impedance = fitted.sweep.frequency, fitted.sweep.impedance
@@ -86,7 +86,7 @@ def plot_sweeps(sweeps: Sequence[FittedSweep]) -> Figure:
 
 
 def plot_lamp(fit: LampFit) -> Figure:
-    figure = Figure(figsize=(7, 5.5), layout="constrained")
+    figure = Picture(figsize=(7, 5.5), layout="constrained")
     curve, residuals = figure.subplots(2, sharex=True, height_ratios=[3, 1])
     measured = fit.measured
     current = np.union1d(

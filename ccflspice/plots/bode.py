@@ -1,20 +1,16 @@
 """Bode plots."""
 
 from collections.abc import Mapping
-from itertools import product
-
-from matplotlib.figure import Figure
 
 from ccflspice import measure
-from ccflspice.plots.drawing import COLOURS, GREY, in_units, tidy
+from ccflspice.plots.drawing import GREY, Picture, in_units, line_styles, tidy
 from ccflspice.waveforms import Trace
 
 
-def plot_bode(title: str, curves: Mapping[str, Trace]) -> Figure:
-    figure = Figure(figsize=(8, 6), layout="constrained")
+def plot_bode(title: str, curves: Mapping[str, Trace]) -> Picture:
+    figure = Picture(figsize=(8, 6), layout="constrained")
     gain, phase = figure.subplots(2, sharex=True)
-    styles = product(("-", "--", ":", "-."), COLOURS)
-    for (label, curve), (dashes, colour) in zip(curves.items(), styles, strict=False):
+    for (label, curve), (dashes, colour) in zip(curves.items(), line_styles(), strict=False):
         for axes, values in zip((gain, phase), measure.bode(curve), strict=True):
             axes.semilogx(curve.time, values, dashes, color=colour, linewidth=1.3, label=label)
     for axes, name, unit, limit in ((gain, "Loop gain", "dB", 0), (phase, "Phase", "°", -180)):

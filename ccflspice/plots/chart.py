@@ -1,8 +1,6 @@
 """A figure as plain data, so that its picture and its CSV file cannot disagree."""
 
-import csv
-import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Literal
@@ -11,11 +9,11 @@ import numpy as np
 
 from ccflspice.measure import bands
 from ccflspice.plots.drawing import COLUMNS
+from ccflspice.plots.tables import csv_text
 from ccflspice.waveforms import Trace
 from ccflspice.waveforms.trace import Array
 
 Style = Literal["line", "points", "stated", "stated points"]
-Cell = str | float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,17 +89,3 @@ class Chart:
                 else:
                     yield panel.scale.heading(series.label, "lowest"), series.y
                     yield panel.scale.heading(series.label, "highest"), series.highest
-
-
-def csv_text(headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
-    text = io.StringIO()
-    table = csv.writer(text, lineterminator="\n")
-    table.writerows(map(_cell, row) for row in (headings, *rows))
-    return text.getvalue()
-
-
-def _cell(value: Cell) -> str:
-    if isinstance(value, str):
-        # A spreadsheet would run text that starts like a formula.
-        return f"'{value}" if value.lstrip().startswith(tuple("=+-@")) else value
-    return "" if value is None or np.isnan(value) else f"{value:.7g}"

@@ -1,7 +1,9 @@
 """The house style of every figure: safe colours, SI axes, and traces that cannot alias."""
 
 import io
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator
+from itertools import cycle, pairwise, product
 from pathlib import Path
 
 import matplotlib
@@ -40,8 +42,24 @@ def draw(axes: Axes, trace: Trace, colour: str = COLOURS[0], label: str | None =
         axes.fill_between(*bands(trace, COLUMNS), color=colour, linewidth=0.8, label=label)
 
 
+def line_styles() -> Iterator[tuple[str, str]]:
+    """Dashes and a colour for each of any number of curves."""
+    return cycle(product(("-", "--", ":", "-."), COLOURS))
+
+
 def in_units(axis: Axis, unit: str) -> None:
-    axis.set_major_formatter(FuncFormatter(lambda value, _: format_quantity(value, unit, 5)))
+    def label(value: float, _: int | None) -> str:
+        return format_quantity(value, unit, _digits_to_tell_apart(axis.get_majorticklocs()))
+
+    axis.set_major_formatter(FuncFormatter(label))
+
+
+def _digits_to_tell_apart(ticks: Iterable[float]) -> int:
+    """Five, or more where a narrow range would round its ticks off their places."""
+    values = sorted(ticks)
+    slack = min((b - a for a, b in pairwise(values)), default=math.inf) / 20
+    enough = (n for n in range(5, 13) if all(abs(float(f"{x:.{n}g}") - x) <= slack for x in values))
+    return next(enough, 13)
 
 
 def tidy(axes: Axes) -> None:

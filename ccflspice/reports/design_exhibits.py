@@ -6,8 +6,9 @@ from dataclasses import astuple
 from ccflspice import schematics
 from ccflspice.circuit.elements import Instance
 from ccflspice.design.schema import Design
-from ccflspice.plots.chart import Chart, csv_text
+from ccflspice.plots.chart import Chart
 from ccflspice.plots.chart_plot import plot_bars
+from ccflspice.plots.tables import csv_text
 from ccflspice.quantities import format_quantity
 from ccflspice.reports import origins
 from ccflspice.reports.descriptions import chip_for

@@ -8,7 +8,7 @@ import numpy as np
 
 from ccflspice.checks.context import Context
 from ccflspice.design.schema import Design
-from ccflspice.design_files import load_design
+from ccflspice.design_files import design_from_settings, load_design
 from ccflspice.errors import SimulatorError
 from ccflspice.reports.stress import STEADY, Conditions
 from ccflspice.reports.worst_moments import replays
@@ -44,10 +44,9 @@ class DesignRuns:
 
 def undisturbed(design: Design) -> Design:
     """The same inverter in the steady scenario, with no test signal."""
-    plain = design.model_copy()
     staged = ("scenario.", "loop.")
-    plain._settings = {k: v for k, v in design.settings.items() if not k.startswith(staged)}
-    return load_design(plain)
+    kept = {key: setting for key, setting in design.settings.items() if not key.startswith(staged)}
+    return design_from_settings(design.name, kept)
 
 
 def run_all(design: Design, options: SimulatorOptions, level: str | None) -> DesignRuns:

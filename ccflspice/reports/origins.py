@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from ccflspice.circuit.builder import Circuit, Subcircuit
 from ccflspice.circuit.elements import Device, Instance
-from ccflspice.design.fields import Section, Unit
 from ccflspice.design.schema import Design
 from ccflspice.models.catalog import model
 from ccflspice.quantities import format_quantity
+from ccflspice.studies.keys import numbers
 
 UNSOURCED = ("calibrated", "assumed")
 _NOT_PARTS = ("controller", "limits", "scenario", "solver", "loop")
@@ -26,20 +26,13 @@ class Origin:
 
 def design_values(design: Design) -> Iterator[Origin]:
     """The supply, the lamp and every part, as the design states them."""
-    for title, section in design:
-        if not isinstance(section, Section) or title in _NOT_PARTS:
-            continue
-        for key, value in section:
-            if (setting := design.settings.get(f"{title}.{key}")) and isinstance(value, float):
-                units = (
-                    m.symbol
-                    for m in type(section).model_fields[key].metadata
-                    if isinstance(m, Unit)
-                )
-                text = format_quantity(value, next(units, ""))
-                if tolerance := getattr(value, "tolerance", None):
-                    text += f" ±{format_quantity(tolerance, '%')}"
-                yield _origin(f"{title}.{key}", text, setting.origin)
+    for key, number in numbers(design).items():
+        setting = design.settings.get(key)
+        if setting and number.value is not None and key.partition(".")[0] not in _NOT_PARTS:
+            text = format_quantity(number.value, number.unit)
+            if tolerance := getattr(number.value, "tolerance", None):
+                text += f" ±{format_quantity(tolerance, '%')}"
+            yield _origin(key, text, setting.origin)
 
 
 def lamp_points(design: Design) -> Iterator[Origin]:

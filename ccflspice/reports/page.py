@@ -15,6 +15,7 @@ from ccflspice.files import make_folder, write_text
 from ccflspice.plots.chart import Chart
 from ccflspice.plots.chart_plot import plot_chart
 from ccflspice.plots.drawing import save
+from ccflspice.plots.tables import write_csv
 from ccflspice.quantities import format_optional
 from ccflspice.settings import FORMAT
 
@@ -51,6 +52,9 @@ class Report:
     def passed(self) -> bool:
         return not self.problems and not self.errors
 
+    def __bool__(self) -> bool:
+        return self.passed
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
@@ -85,8 +89,7 @@ class Folder:
         files = {kind: f"figures/{name}.{kind}" for kind in (*self._formats, "csv")}
         for kind in self._formats:
             save(figure, self._path / files[kind])
-        # Excel takes a CSV file for UTF-8, and so reads Ω and µ, only after this mark.
-        write_text(self._path / files["csv"], data if data.isascii() else f"\ufeff{data}")
+        write_csv(self._path / files["csv"], data)
         self.files += [self._path / file for file in files.values()]
         return files
 

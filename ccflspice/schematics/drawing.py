@@ -6,12 +6,11 @@ from typing import Any
 
 import schemdraw
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from schemdraw import elements as shapes
 
 from ccflspice.circuit.builder import GROUND
 from ccflspice.circuit.elements import Instance
-from ccflspice.plots.drawing import COLOURS, GREY
+from ccflspice.plots.drawing import COLOURS, GREY, Picture
 from ccflspice.schematics.artwork import outline
 from ccflspice.schematics.sheet import Placed, Sheet
 from ccflspice.schematics.symbols import AXES, Point, Spot, edge_of, is_tube
@@ -51,11 +50,11 @@ _BESIDE = {
 _OPPOSITE = {"left": "right", "right": "left", "top": "bottom", "bottom": "top"}
 
 
-def figure_of(sheet: Sheet) -> Figure:
+def figure_of(sheet: Sheet) -> Picture:
     left, top, right, bottom = sheet.extent()
     left, top = left - _MARGINS[0], top - _MARGINS[1]
     right, bottom = right + _MARGINS[2], bottom + _MARGINS[3]
-    figure = Figure(((right - left) * _INCHES_PER_STEP, (bottom - top) * _INCHES_PER_STEP))
+    figure = Picture(((right - left) * _INCHES_PER_STEP, (bottom - top) * _INCHES_PER_STEP))
     axes = figure.add_axes((0, 0, 1, 1))
     pen = _Pen(axes)
     pen.draw(sheet)

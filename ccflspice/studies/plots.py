@@ -2,14 +2,12 @@
 
 import math
 from collections import defaultdict
-from itertools import cycle, product
 from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ccflspice.plots.drawing import COLOURS, GREY, in_units, tidy
+from ccflspice.plots.drawing import COLOURS, GREY, Picture, in_units, line_styles, tidy
 from ccflspice.studies.keys import shown
 from ccflspice.studies.study import headlines
 from ccflspice.studies.verdicts import Run, limits_of
@@ -23,9 +21,11 @@ _MOST_IN_LEGEND = 12
 _LOG_SPAN = 30
 
 
-def plot_study(study: "Study") -> Figure:
+def plot_study(study: "Study") -> Picture:
     names = headlines(study.design)
-    figure = Figure(figsize=(10, 7 if study.axes else 2.1 * len(names) + 0.6), layout="constrained")
+    figure = Picture(
+        figsize=(10, 7 if study.axes else 2.1 * len(names) + 0.6), layout="constrained"
+    )
     if study.axes:
         panels = figure.subplots(math.ceil(len(names) / 2), 2, sharex=True).flat
         for axes, name in zip(panels, names, strict=False):
@@ -55,8 +55,7 @@ def _curves(axes: Axes, study: "Study", name: str) -> None:
     for run in study.runs:
         values = (f"{k} = {shown(run.changes[k], study.units.get(k, ''))}" for k in others)
         curves[_plain(", ".join(values))].append(run)
-    styles = cycle(product(("-", "--", ":", "-."), COLOURS))
-    for (label, runs), (dashes, colour) in zip(curves.items(), styles, strict=False):
+    for (label, runs), (dashes, colour) in zip(curves.items(), line_styles(), strict=False):
         axes.plot(*_points(runs, across, name), dashes, marker=".", color=colour, label=label)
     if failed := [run for run in study.runs if run.violations]:
         axes.plot(*_points(failed, across, name), "x", color="black", label="fails")

@@ -1,7 +1,5 @@
 """What a study showed."""
 
-import csv
-import io
 import json
 import os
 from collections import Counter
@@ -16,6 +14,7 @@ from ccflspice.design.schema import Design
 from ccflspice.design_writer import design_text
 from ccflspice.errors import InputError
 from ccflspice.files import write_text
+from ccflspice.plots.tables import Cell, csv_text, write_csv
 from ccflspice.settings import FORMAT, Setting
 from ccflspice.studies.factors import Factor
 from ccflspice.studies.jobs import varied
@@ -132,32 +131,31 @@ class Study:
         """Write the runs, this result, its plot and the notable designs; returns the files."""
         from ccflspice.plots.drawing import save
 
-        texts = {
-            "runs.csv": self.to_csv(),
-            "study.json": json.dumps(self.to_dict(), indent=2) + "\n",
-        }
+        table, picture = Path(directory, "runs.csv"), Path(directory, "study.png")
+        texts = {"study.json": json.dumps(self.to_dict(), indent=2) + "\n"}
         if self.worst:
             texts["worst-case.toml"] = self.design_file(self.worst)
         errors = [run for run in self.runs if run.outcome.error][:_MOST_ERROR_FILES]
         for run in (*worst_first(self.runs)[1 : len(self.confirmed)], *errors):
             texts[f"run-{run.number}.toml"] = self.design_file(run)
+        write_csv(table, self.to_csv())
         for name, text in texts.items():
             write_text(Path(directory, name), text)
-        save(self.plot(), Path(directory, "study.png"))
-        return [Path(directory, name) for name in (*texts, "study.png")]
+        save(self.plot(), picture)
+        return [table, *(Path(directory, name) for name in texts), picture]
 
     def to_csv(self) -> str:
         """A row for each run, in SI units. A key that a run leaves alone has its nominal value."""
         nominal = {factor.key: factor.nominal for factor in self.factors}
-        keys, text = [*nominal, *self.axes], io.StringIO()
-        table = csv.writer(text, lineterminator="\n")
-        table.writerow(["run", "label", "verdict", "margin", *keys, *self.measured, "remarks"])
-        for run in self.runs:
+        keys = [*nominal, *self.axes]
+
+        def row(run: Run) -> list[Cell]:
             values = [run.changes.get(key, nominal.get(key)) for key in keys]
             values += [run[name] for name in self.measured]
-            row = [run.number, run.label, run.verdict, run.margin, *values, run.remarks]
-            table.writerow(map(_cell, row))
-        return text.getvalue()
+            return [run.number, run.label, run.verdict, run.margin, *values, run.remarks]
+
+        headings = ["run", "label", "verdict", "margin", *keys, *self.measured, "remarks"]
+        return csv_text(headings, map(row, self.runs), exact=True)
 
     def to_dict(self) -> dict[str, Any]:
         worst = self.worst and self.worst.to_dict() | {"design_file": self.design_file(self.worst)}
@@ -184,8 +182,3 @@ class Study:
             "nominal": self.nominal and self.nominal.to_dict(),
             "runs": [run.to_dict() for run in self.runs],
         }
-
-
-def _cell(value: Any) -> Any:
-    """A spreadsheet would take text that begins with one of these for a formula."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ccflspice.design.schema import Design
-from ccflspice.design_files import changed_design
+from ccflspice.design_files import design_from_settings
 from ccflspice.errors import InputError, suggest
 from ccflspice.files import reading, write_text
 from ccflspice.settings import Setting, Settings, flatten, nest, validated
@@ -15,7 +15,7 @@ from ccflspice.synthesis import specification, write_up
 from ccflspice.synthesis.choices import Choices
 from ccflspice.synthesis.procedure import Procedure, procedure_for
 from ccflspice.synthesis.request import Source, parts_in_hand, reference_design
-from ccflspice.synthesis.worksheet import PLACE, Step, Worksheet
+from ccflspice.synthesis.worksheet import PLACE, ImpossibleError, Step, Worksheet
 
 _CHOICE = "procedure."
 
@@ -66,12 +66,22 @@ def propose(
     for stage in (specification.state, *procedure.stages):
         stage(sheet)
 
-    design = changed_design(reference, write_up.all_settings(sheet))
-    design._name = f"{reference.controller.part} design"
     text = write_up.file_text(sheet, procedure.document, chosen)
     return Proposal(
-        design=design, steps=tuple(sheet.steps), warnings=tuple(sheet.warnings), text=text
+        design=_design(sheet), steps=tuple(sheet.steps), warnings=tuple(sheet.warnings), text=text
     )
+
+
+def _design(sheet: Worksheet[Any, Any]) -> Design:
+    name, reference = f"{sheet.reference.controller.part} design", sheet.reference.settings
+    try:
+        return design_from_settings(name, reference, write_up.all_settings(sheet))
+    except InputError as error:  # the request was sound, so it is a value that was worked out
+        raise ImpossibleError(
+            "part values",
+            "The request needs a part that cannot be made. Ask for less from the lowest supply, "
+            f"or leave more parts to the procedure.\n{error}",
+        ) from None
 
 
 def _settings(request: Mapping[str, Any]) -> Settings:

@@ -5,8 +5,6 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any, Generic, TypeVar
 
-from scipy.optimize import brentq
-
 from ccflspice.design.schema import Design
 from ccflspice.errors import InputError
 from ccflspice.models import ccfl
@@ -62,14 +60,10 @@ class Worksheet(Generic[D, C]):
         self.design, self.reference, self.choices, self.given = design, reference, choices, given
         self.lowest_supply, self.highest_supply = design.limits.supply or (0.0, 0.0)
         lamp = design.lamp
-        running, striking = (
-            math.exp(per_kelvin.default * (ccfl.TAMB.default - lamp.temperature))
-            * (1 + per_life.default * lamp.age)
-            for per_kelvin, per_life in ((ccfl.KRUN, ccfl.ARUN), (ccfl.KSTRIKE, ccfl.ASTRIKE))
-        )
+        cold = math.exp(ccfl.KRUN.default * (ccfl.TAMB.default - lamp.temperature))
         self.lamp_current: float = lamp.current
-        self.lamp_voltage: float = running * lamp.rated_voltage
-        self.strike: float = striking * lamp.strike
+        self.lamp_voltage: float = cold * (1 + ccfl.ARUN.default * lamp.age) * lamp.rated_voltage
+        self.strike: float = lamp.striking_voltage
         self.steps: list[Step] = []
         self.settings: dict[str, Setting] = {}
         self.warnings: list[str] = []
@@ -170,6 +164,8 @@ def changed(design: D, key: str, value: float) -> D:
 
 def root(error: Callable[[float], float], span: tuple[float, float], what: str) -> float:
     """Where `error` crosses zero, searched for on a logarithmic scale."""
+    from scipy.optimize import brentq  # slow to import, and a mistaken request never needs it
+
     if error(span[0]) * error(span[1]) > 0:
         raise ImpossibleError(
             "part values",

@@ -3,9 +3,11 @@ import pytest
 
 import ccflspice
 from ccflspice.errors import InputError
+from ccflspice.plots.bode import plot_bode
 from ccflspice.plots.chart import Chart, Level, Panel, Scale, Series
 from ccflspice.plots.chart_plot import plot_chart
 from ccflspice.plots.drawing import save
+from ccflspice.plots.tables import csv_text, write_csv
 from ccflspice.waveforms import Trace
 
 TIME, VOLTS = Scale("Time", "s"), Scale("Output", "V")
@@ -52,3 +54,24 @@ def test_a_result_shows_itself_in_a_notebook():
         result.plot("cmop")
     with pytest.raises(InputError, match="needs the switching edges"):
         result.plot("out")
+
+
+def test_a_spreadsheet_reads_text_as_text(tmp_path):
+    text = csv_text(("part", "value"), [(" =1+1", -1 / 3), ("10 Ω", None)])
+    write_csv(tmp_path / "parts.csv", text)
+    written = (tmp_path / "parts.csv").read_bytes().decode()
+    assert written == "\ufeffpart,value\n' =1+1,-0.3333333\n10 Ω,\n"
+
+
+def test_a_bode_plot_draws_every_curve():
+    gain = Trace(np.array([1.0, 10.0]), np.array([-10j, -1j]))
+    figure = plot_bode("", {f"{volts} V": gain for volts in range(30)})
+    assert len(figure.axes[0].get_legend_handles_labels()[1]) == 30
+
+
+def test_ticks_in_a_narrow_range_read_differently():
+    series = Series("", np.array([0.0, 1.0]), np.array([1.22365, 1.22375]))
+    (axes,) = plot_chart(Chart("", VOLTS, [Panel(VOLTS, [series])])).axes
+    labels = [label.get_text() for label in axes.get_yticklabels()]
+    assert len(set(labels)) == len(labels)
+    assert "1.22372 V" in labels

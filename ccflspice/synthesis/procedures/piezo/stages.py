@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from typing import Generic, TypeVar
 
+from ccflspice.models.averages import HALF_WAVE_MEAN
 from ccflspice.synthesis.procedures.piezo import control, matching
 from ccflspice.synthesis.procedures.piezo.choices import Sheet
 from ccflspice.synthesis.procedures.piezo.response import Drive, response
@@ -51,9 +52,7 @@ class HalfBridge(PowerStage[PiezoDesign]):
         parts = design.parts
         ceiling = equations.resonance(parts.l_res, design.pzt.cin) / _CLEARANCE
         ceiling = min(ceiling, _WIDEST_SWEEP * equations.open_resonance(design))
-        return Drive(
-            equations.HALF_WAVE_MEAN, ceiling, parts.l_res, parts.r_res + _SWITCH_RESISTANCE
-        )
+        return Drive(HALF_WAVE_MEAN, ceiling, parts.l_res, parts.r_res + _SWITCH_RESISTANCE)
 
     def size(self, sheet: Sheet) -> None:
         corner = max(_CORNERS, key=lambda ratio: self._merit(sheet, ratio))

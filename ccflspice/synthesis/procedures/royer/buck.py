@@ -3,6 +3,7 @@
 import math
 
 from ccflspice.models import discretes
+from ccflspice.models.averages import HALF_WAVE_MEAN
 from ccflspice.models.ucc3972 import table
 from ccflspice.synthesis.procedures.royer import loading
 from ccflspice.synthesis.procedures.royer.choices import Sheet
@@ -28,7 +29,7 @@ def buck_stage(sheet: Sheet) -> None:
     )
     on_time = period * drop / sheet.highest_supply
     sheet.figure("shortest on time", on_time, "s", "T_ON = V_DROP/(2·F_RUN·V_MAX)", "eq. 10")
-    secondary = drop * parts.turns_ratio / equations.HALF_WAVE_MEAN
+    secondary = drop * parts.turns_ratio / HALF_WAVE_MEAN
     current = sheet.lamp_power / choices.tank_efficiency * 2 * parts.turns_ratio / secondary
     equation = f"I_BUCK = P_LAMP/{choices.tank_efficiency:g}·2·N/V_RUN"
     sheet.figure("buck current", current, "A", equation, "eq. 11")
@@ -59,7 +60,7 @@ def current_loop(sheet: Sheet) -> None:
     parts, dimmed = sheet.design.parts, choices.least_current(rated)
     corner = 1 / (2 * math.pi * math.sqrt(parts.l_buck * 8 * parts.c_res))
     sheet.figure("filter corner", corner, "Hz", "F_C = 1/(2π·√(8·L_BUCK·C_RES))", "eq. 13")
-    tank = (loading.running_drop(sheet) / equations.HALF_WAVE_MEAN) ** 2 / 4 / sheet.lamp_power
+    tank = (loading.running_drop(sheet) / HALF_WAVE_MEAN) ** 2 / 4 / sheet.lamp_power
     quality = tank / (2 * math.pi * corner * parts.l_buck)
     equation = "Q = (V_RUN/2N)²/P_LAMP/(2π·F_C·L_BUCK)"
     sheet.figure("filter Q", quality, "", equation, "eq. 14, for a parallel load")

@@ -2,6 +2,7 @@
 
 import math
 
+from ccflspice.models.averages import HALF_WAVE_MEAN
 from ccflspice.synthesis.procedures.royer.choices import Sheet
 from ccflspice.synthesis.worksheet import root
 from ccflspice.topologies.royer import equations
@@ -39,7 +40,7 @@ def running_frequency(sheet: Sheet, parts: RoyerParts | None = None) -> float:
 
 def mean_drop(secondary: float, turns: float) -> float:
     """Eq. 9: the tank's mean drop below the supply, for an rms secondary voltage."""
-    return equations.HALF_WAVE_MEAN * secondary / turns
+    return HALF_WAVE_MEAN * secondary / turns
 
 
 def running_drop(sheet: Sheet) -> float:
