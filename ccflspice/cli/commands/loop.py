@@ -21,7 +21,7 @@ from ccflspice.quantities import format_optional
     multiple=True,
     metavar="V",
     type=options.InUnits("V"),
-    help="An input voltage; by default both ends of limits.supply.",
+    help="An input voltage; may be repeated. By default, both ends of limits.supply.",
 )
 @click.option(
     "--current",
@@ -29,7 +29,7 @@ from ccflspice.quantities import format_optional
     multiple=True,
     metavar="A",
     type=options.InUnits("A"),
-    help="A lamp current; by default full, a half and a fifth.",
+    help="A lamp current; may be repeated. By default full, a half and a fifth.",
 )
 @click.option("--resistive", is_flag=True, help="Take the lamp as a resistor, as datasheets do.")
 @click.option("-o", "--output", type=Path, metavar="DIR", help="Write bode.png and bode.csv.")
