@@ -36,6 +36,8 @@ COMMON_FIGURES = {
     "crest_factor": Figure("", lambda scope: measure.crest_factor(scope.trace("lamp_current"))),
     "thd": Figure("%", lambda scope: measure.thd(scope.trace("lamp_current"))),
 }
+# Smaller than this is the solver's noise, or the floor under an envelope's rms.
+_NOISE = {"V": 1.5e-3, "A": 1e-9, "W": 1e-9}
 NEED_A_LIT_LAMP = ("efficiency", "crest_factor", "thd")
 NEED_A_STEADY_CARRIER = ("crest_factor", "thd")
 
@@ -45,7 +47,8 @@ def read_figures(figures: Mapping[str, Figure], scope: Scope) -> dict[str, float
     readings: dict[str, float | None] = {}
     for name, figure in figures.items():
         try:
-            readings[name] = figure.read(scope)
+            value = figure.read(scope)
+            readings[name] = 0.0 if abs(value) < _NOISE.get(figure.unit, 0) else value
         except NotMeasurableError:
             readings[name] = None
         except signals.NeedsEdgesError:

@@ -37,10 +37,10 @@ def lamp_events(scope: Scope, rated: float, programmed: float) -> Iterator[Event
     outs = measure.crossings(current, level, False, hysteresis=level / 2)
     yield from (Event("strike", float(time)) for time in strikes)
     yield from (Event("extinguish", float(time)) for time in outs)
-    for start in [current.start, *strikes] if current.values[0] > level else strikes:
+    for start in [0.0, *strikes] if current.values[0] > level else strikes:
         lit = current.between(start, min([*outs[outs > start], current.stop]))
         if (time := _regulation(lit, programmed, _DWELL_CYCLES * scope.period)) is not None:
-            yield Event("regulation", time)
+            yield Event("regulation", start if time == lit.start else time)
 
 
 def _regulation(current: Trace, programmed: float, dwell: float) -> float | None:

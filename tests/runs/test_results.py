@@ -76,6 +76,7 @@ def test_a_long_story_takes_the_envelope_level_by_itself():
         ["start", "shutdown"],
     )
     assert result.measurements["frequency"] is None
+    assert result.measurements["lamp_voltage"] == result.measurements["buck_current"] == 0
     assert "Only cycling the power" in " ".join(result.notes)
 
 
@@ -110,6 +111,7 @@ def test_measured_points_set_the_lamps_voltage():
         ({"supply.voltage": 22, "parts.r_shunt": 0}, "absolute maximum of 17 V"),
         ({"supply.voltage": 22, "parts.r_shunt": 100}, "absolute maximum of 30 mA"),
         ({"parts.c_res": "470n"}, "outside the guaranteed sync range"),
+        ({"scenario": "burst-dimming"}, "dimmer than its duty"),
         ({"scenario.duty": 0.3}, "scenario.duty has no effect"),
     ],
 )

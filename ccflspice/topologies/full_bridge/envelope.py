@@ -42,7 +42,7 @@ def converter(design: FullBridgeDesign, stimulus: Stimulus) -> Build:
     tanks = {n: Phasors(circuit, network, n) for n in _HARMONICS}
     averaged_bridge(circuit, design, tanks)
     windings = (tank.current("Lt1_primary") for tank in tanks.values())
-    signal(circuit, "primary_current_rms", averaged.rms(*windings))
+    signal(circuit, "primary_current_rms", averaged.rms(*windings, floor=5e-10))
 
     peak, crest = _crest(circuit, *(tank.voltage("lamp_p") for tank in tanks.values()))
     amperes = averaged.lamp(circuit, design.lamp, stimulus, list(tanks.values()), peak=peak)

@@ -26,7 +26,8 @@ def warnings(design: PiezoDesign, stimulus: Stimulus) -> Iterator[str]:
     if (trip := 2**0.5 * equations.open_lamp_voltage(design)) < design.lamp.striking_voltage:
         yield (
             f"The open-lamp level of eq. 17, {_volts(trip)} peak, is below the lamp's striking "
-            f"voltage of {_volts(design.lamp.striking_voltage)}. Raise parts.r_hv or lower parts.r_open."
+            f"voltage of {_volts(design.lamp.striking_voltage)}. Raise parts.r_hv or lower "
+            "parts.r_open."
         )
 
 
@@ -84,8 +85,8 @@ def _open_lamp(design: PiezoDesign, scope: Scope) -> str:
     ):
         return seen + "The lamp is unplugged."
     return seen + (
-        f"The lamp needs {_volts(design.lamp.striking_voltage)}, and more when colder or older: set "
-        "the level of eq. 17 20 to 50 % above that, with parts.r_hv and parts.r_open."
+        f"The lamp needs {_volts(design.lamp.striking_voltage)}, and more when colder or older: "
+        "set the level of eq. 17 20 to 50 % above that, with parts.r_hv and parts.r_open."
     )
 
 

@@ -26,6 +26,15 @@ def warnings(design: RoyerDesign, stimulus: Stimulus) -> Iterator[str]:
         yield from beyond("The current forced into VDD", shunted, 30e-3, "A", maximum)
     else:
         yield from beyond("VDD, forced with no parts.r_shunt,", supply, 17, "V", maximum)
+    # Each burst waits while COMP climbs from its lower rail to about the ramp's middle.
+    climb = table.VVALLEY.default + table.VRAMP.default / 2 - table.VOL.default
+    delay = parts.r_fb * parts.c_fb * climb / table.VREF.default
+    if (burst := stimulus.burst) and 0 < (lit := (1 - burst.duty) * burst.period) < 3 * delay:
+        yield (
+            f"Each burst of {format_quantity(lit, 's', 2)} starts up to "
+            f"{format_quantity(delay, 's', 2)} late, so the lamp is dimmer than its duty. Lower "
+            "parts.c_fb; the datasheet takes 6.8 nF for bursts."
+        )
     if not _SYNC_RANGE[0] <= (doubled := 2 * networks.carrier(parts)) <= _SYNC_RANGE[1]:
         yield (
             f"Twice the tank frequency of eq. 3 is {format_quantity(doubled, 'Hz', 3)}, outside "
