@@ -8,12 +8,12 @@ import argparse
 import sys
 from pathlib import Path
 
+from ccflspice.design.numbers import numbers
 from ccflspice.design.schema import Design
 from ccflspice.design_files import built_in_designs, load_design
 from ccflspice.files import write_text
 from ccflspice.simulator import SimulatorOptions
 from ccflspice.studies.factors import SUPPLY, Selection
-from ccflspice.studies.keys import numbers
 from ccflspice.studies.montecarlo import montecarlo
 from ccflspice.studies.runner import StudyOptions
 

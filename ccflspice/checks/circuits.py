@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ccflspice.checks import formulas
-from ccflspice.checks.netlists import default_step, micro_as_u, read_netlist
+from ccflspice.checks.netlists import default_step, read_netlist
 from ccflspice.checks.schema import BenchFile
 from ccflspice.circuit.builder import Circuit, Subcircuit
 from ccflspice.circuit.deck import Deck, FrequencySweep, Transient
@@ -37,7 +37,7 @@ def circuit_deck(
         libraries = [_device_under_test(subject, {**settings, **overrides})] if subject else []
         circuit, own_transient = _circuit(case, path.parent)
         # ngspice takes a parameter's last value, so the bench's win over the netlist's own.
-        text = "\n".join([micro_as_u(circuit), *_parameters(case)])
+        text = "\n".join([circuit, *_parameters(case)])
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return Deck(

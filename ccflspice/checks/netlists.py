@@ -18,7 +18,6 @@ _DIRECTIVES = re.compile(
     r"(\n[ \t]*\+.*)*",
     re.I | re.M,
 )
-_NOT_AN_INCLUDE = re.compile(r"^(?![ \t]*\.(inc|lib)).*", re.I | re.M)
 _DEFAULT_STEPS = 2000
 
 
@@ -33,11 +32,6 @@ def read_netlist(path: Path) -> tuple[str, Transient | None]:
         raise InputError(f"{path} has .step at line {line}. Give the bench [cases] with params.")
     own = _TRANSIENT.search(body)
     return _DIRECTIVES.sub("", body), _transient(own[1]) if own else None
-
-
-def micro_as_u(text: str) -> str:
-    """ngspice passes over a Greek mu, and would read 10 μF as ten farads."""
-    return _NOT_AN_INCLUDE.sub(lambda line: re.sub("[\u00b5\u03bc]", "u", line[0]), text)
 
 
 def default_step(stop: float) -> float:

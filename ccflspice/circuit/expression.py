@@ -199,10 +199,6 @@ def cos(value: Value) -> Expr:
     return _call("cos", value)
 
 
-def atan(value: Value) -> Expr:
-    return _call("atan", value)
-
-
 def tanh(value: Value) -> Expr:
     return _call("tanh", value)
 

@@ -11,7 +11,7 @@ from ccflspice.quantities import format_optional, format_quantity
 from ccflspice.studies.keys import shown
 from ccflspice.studies.statistics import CONFIDENCE
 from ccflspice.studies.study import FAILURE, Study, headlines
-from ccflspice.studies.verdicts import Run, limits_of
+from ccflspice.studies.verdicts import Run
 
 _VERDICTS = {"pass": "green", "fail": "red", "error": "yellow"}
 _MOST_SHOWN = 5
@@ -61,7 +61,7 @@ def _print_basis(study: Study) -> None:
 
 
 def _print_spreads(study: Study) -> None:
-    limits, rows = limits_of(study.design), []
+    limits, rows = study.design.limits.required, []
     columns = ["lowest", "highest"] + ([] if study.seed is None else ["mean", "deviation"])
     for name in headlines(study.design):
         unit, spread = study.units.get(name, ""), study.spread(name)

@@ -17,7 +17,7 @@ from ccflspice.quantities import format_quantity
 def _preset(source: str, voltage: str, current: str, strike: str, peak: str, assumed: str) -> Any:
     values = {"voltage": voltage, "current": current, "strike": strike, "peak_current": peak}
     reasons = {
-        "strike": "assumed: twice the running peak, as for the UCC3972's lamp",
+        "strike": "assumed: in the same ratio to the running voltage as the UCC3972's lamp",
         "peak_current": "assumed: a 3 mm tube, as in the UCC3972's Figure 12",
         "current": "assumed: the current of the datasheet's other examples",
     }
@@ -85,6 +85,12 @@ class Lamp(Section):
         after = min(bisect(self.points, (amperes, math.inf)), len(self.points) - 1)
         (i0, v0), (i1, v1) = self.points[after - 1 : after + 1]
         return v0 + (v1 - v0) * (amperes - i0) / (i1 - i0)
+
+    @property
+    def running_voltage(self) -> float:
+        """`rated_voltage`, at the lamp's own temperature and age."""
+        cold = math.exp(ccfl.KRUN.default * (ccfl.TAMB.default - self.temperature))
+        return self.rated_voltage * cold * (1 + ccfl.ARUN.default * self.age)
 
     @property
     def striking_voltage(self) -> float:

@@ -36,3 +36,8 @@ class Limits(Section):
     lamp_voltage: Annotated[tuple[float, float], Between(Unit("V", 0, 1e4, "rms"))] | None = None
     frequency: Annotated[tuple[float, float], Between(Unit("Hz", 0, 1e7))] | None = None
     efficiency: Annotated[tuple[float, float], Between(Unit("", 0, 1))] | None = None
+
+    @property
+    def required(self) -> dict[str, tuple[float, float]]:
+        """By measurement. `supply` is a condition, and no requirement."""
+        return {name: ends for name, ends in self if ends and name != "supply"}

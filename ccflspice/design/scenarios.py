@@ -42,7 +42,6 @@ class Stimulus:
     skips_delay: bool = False
     steady: bool = False
     lamp_removed_at: float | None = None
-    analog_dimming: bool = False
     shutdown: Piecewise | None = None
     burst: Pulse | None = None
 
@@ -133,10 +132,6 @@ def _shutdown(settings: ScenarioSettings, supply: float, timing: Timing) -> Stim
     return replace(_from_power_on(supply, timing, back + timing.ready), shutdown=command)
 
 
-def _analog_dimming(settings: ScenarioSettings, supply: float, timing: Timing) -> Stimulus:
-    return replace(_steady(settings, supply, timing), analog_dimming=True)
-
-
 def _burst_dimming(settings: ScenarioSettings, supply: float, timing: Timing) -> Stimulus:
     period = 1 / (settings.frequency or timing.burst_frequency)
     lit = 0.5 if settings.duty is None else settings.duty
@@ -157,7 +152,7 @@ SCENARIOS = {
     "analog-dimming": Scenario(
         "the settled operating point at a lower current",
         ("method", "current", "control", "frequency"),
-        _analog_dimming,
+        _steady,
     ),
     "burst-dimming": Scenario(
         "the lamp is gated at a low frequency",

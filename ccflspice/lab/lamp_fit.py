@@ -34,7 +34,7 @@ _SHAPE = (ccfl.IPEAK, ccfl.RISE, ccfl.FALL)
 _FEWEST_CURRENTS = 6  # two more than the curve has parameters
 _MOST_POINTS = 50
 _WORST_FIT = 0.02  # rms, relative, unless it is the points' own scatter
-_STRIKE_OVER_PEAK = 2.0
+_STRIKE_OVER_RUNNING = ccfl.VSTRIKE.default / ccfl.VRUN.default
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,8 +109,8 @@ def fit_lamp(
     if points:
         volts = float(np.interp(amperes, *np.transpose(points)))
         shape = {"voltage": Estimate(volts, "V", remark="between the points")}
-    guess = float(f"{_STRIKE_OVER_PEAK * math.sqrt(2) * (shape['voltage'].value or 0):.3g}")
-    assumed = Estimate(guess, "V", remark="assumed: twice the running peak; give --strike")
+    guess = float(f"{_STRIKE_OVER_RUNNING * (shape['voltage'].value or 0):.3g}")
+    assumed = Estimate(guess, "V", remark="assumed: in the UCC3972 lamp's ratio; give --strike")
     estimates = {
         "current": Estimate(amperes, "A", remark=origin),
         **shape,

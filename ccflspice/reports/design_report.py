@@ -73,18 +73,17 @@ def design_report(
 
 def _against_limits(result: Result) -> Iterator[Verdict]:
     design, context = result.design, Context(result.waveforms, result, {})
-    for name, limits in design.limits:
-        if limits and name in result.measurements:
-            origin = design.settings[f"limits.{name}"].origin
-            check = Check(
-                name=name.replace("_", " ").capitalize(),
-                measure=f"measured.{name}",
-                unit=result.units[name],
-                min=limits[0],
-                max=limits[1],
-                source=f"limits.{name}: {origin}".rstrip(": "),
-            )
-            yield judge(check, None, context, "", format_quantity(design.supply.voltage, "V"))
+    for name, limits in design.limits.required.items():
+        origin = design.settings[f"limits.{name}"].origin
+        check = Check(
+            name=name.replace("_", " ").capitalize(),
+            measure=f"measured.{name}",
+            unit=result.units[name],
+            min=limits[0],
+            max=limits[1],
+            source=f"limits.{name}: {origin}".rstrip(": "),
+        )
+        yield judge(check, None, context, "", format_quantity(design.supply.voltage, "V"))
 
 
 def _complaints(runs: DesignRuns) -> list[str]:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from ccflspice.circuit.builder import Circuit, Subcircuit
 from ccflspice.circuit.elements import Device, Instance
+from ccflspice.design.numbers import numbers
 from ccflspice.design.schema import Design
 from ccflspice.models.catalog import model
 from ccflspice.quantities import format_quantity
-from ccflspice.studies.keys import numbers
 
 UNSOURCED = ("calibrated", "assumed")
 _NOT_PARTS = ("controller", "limits", "scenario", "solver", "loop")

@@ -65,7 +65,7 @@ class Stress:
     def status(self) -> str:
         if self.rating is None:
             return "not stated"
-        if round(self.share, 2) <= 1:  # no model here resolves half a percent
+        if round(self.share, 6) <= 1:  # a supply set to its rating is not over it
             return "within"
         is_brief = self.thermal and self.values.get(STEADY, 0.0) <= self.rating
         return "briefly over" if is_brief else "over"

@@ -11,18 +11,16 @@ from ccflspice.runs.figures import (
     losses,
     read_figures,
 )
+from ccflspice.runs.integrator import Integrator
 from ccflspice.runs.result import Result
 from ccflspice.runs.settling import Settling, settling
-from ccflspice.runs.warm_start import WarmStart
 from ccflspice.scope.events import LAMP_EVENTS, LIT, OFF_TARGET, Event, lamp_events
 from ccflspice.scope.probes import Scope
 from ccflspice.topologies.inverter import Inverter
 from ccflspice.waveforms import Waveforms
 
 
-def analyse(
-    plan: Plan, waveforms: Waveforms, *, simulator: str, deck: str, start: WarmStart | None = None
-) -> Result:
+def analyse(plan: Plan, waveforms: Waveforms, *, simulator: str, deck: str) -> Result:
     inverter, stimulus = plan.inverter, plan.inverter.stimulus
     scope = Scope(waveforms, inverter.probes, 1 / inverter.timing.carrier)
     stepped = plan.injection if inverter.design.loop.inject == "step" else None
@@ -46,7 +44,7 @@ def analyse(
     is_steady = stimulus.steady and inverter.design.loop.inject != "sine"
     state = None
     if is_steady and lit:
-        error = start.error(end.waveforms) if start else None
+        error = Integrator.of(plan).relative_error(end.waveforms) if scope.has_edges else None
         state = settling(undisturbed.envelope("lamp_current"), inverter.timing.settling, error)
     settled = state is not None and not state.complaint
 

@@ -1,7 +1,5 @@
 """Loop gain over input voltage and lamp current."""
 
-import csv
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -11,6 +9,7 @@ from ccflspice import measure
 from ccflspice.design.schema import Design
 from ccflspice.design_files import load_design
 from ccflspice.errors import InputError
+from ccflspice.plots.tables import csv_text
 from ccflspice.quantities import format_quantity
 from ccflspice.runs.injection import UNITS
 from ccflspice.runs.run import run_design
@@ -50,14 +49,14 @@ class LoopSurvey:
         return {"format": FORMAT, "design": self.design.name, "level": "envelope", "points": points}
 
     def to_csv(self) -> str:
-        text = io.StringIO()
-        table = csv.writer(text, lineterminator="\n")
-        table.writerow(["supply (V)", "current (A)", "frequency (Hz)", "gain (dB)", "phase (deg)"])
-        for point in self.points:
-            if point.gain:
-                for row in zip(point.gain.time, *measure.bode(point.gain), strict=True):
-                    table.writerow(f"{value:.6g}" for value in (point.supply, point.current, *row))
-        return text.getvalue()
+        headings = ("supply (V)", "current (A)", "frequency (Hz)", "gain (dB)", "phase (deg)")
+        rows = (
+            (point.supply, point.current, *row)
+            for point in self.points
+            if point.gain
+            for row in zip(point.gain.time, *measure.bode(point.gain), strict=True)
+        )
+        return csv_text(headings, rows)
 
 
 def survey_loop(

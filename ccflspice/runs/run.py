@@ -29,7 +29,8 @@ def run_design(
     if start:
         timing = planned.inverter.timing
         probe = max(_PROBE_CYCLES / timing.carrier, 3 * timing.ring_down)
-        waveforms = runner.simulate(plan(design, planned.level, stop=probe), start)[1].waveforms
+        undisturbed = plan(design.model_copy(update={"loop": Loop()}), planned.level, stop=probe)
+        waveforms = runner.simulate(undisturbed, start)[1].waveforms
         start = start.corrected(waveforms.between(probe / 2, probe))
         planned = planned if end_is_set else plan(design, planned.level, stop=2 * probe)
 
@@ -55,7 +56,7 @@ class _Runner:
 
     def result(self, planned: Plan, start: WarmStart | None) -> Result:
         deck, run = self.simulate(planned, start)
-        return analyse(planned, run.waveforms, simulator=run.simulator, deck=deck, start=start)
+        return analyse(planned, run.waveforms, simulator=run.simulator, deck=deck)
 
     def warm_start(self, planned: Plan) -> WarmStart | None:
         """None where there is no operating point to start from: the run then starts cold."""

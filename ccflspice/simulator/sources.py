@@ -14,6 +14,8 @@ from ccflspice.files import read_text
 DECK = "deck.cir"
 
 _MAX_INCLUDE_BYTES = 50_000_000
+# ngspice passes over a Greek mu, and would read 10 μF as ten farads.
+_MICRO_AS_U = str.maketrans("\u00b5\u03bc", "uu")
 _MAX_INCLUDES = 200
 _PATH = r"""("[^"\n]+"|'[^'\n]+'|[^\s"']\S*)"""
 # `.lib NAME` alone opens a section; `.lib FILE NAME` reads one.
@@ -45,7 +47,8 @@ def gather_sources(deck: str) -> dict[str, str]:
                 copy(names[path], _read_include(path, origin), (*chain, path))
             return f"{command} {names[path]}"
 
-        sources[name] = _REFERENCE.sub(redirect, _without_commands(text, origin))
+        redirected = _REFERENCE.sub(redirect, _without_commands(text, origin))
+        sources[name] = redirected.translate(_MICRO_AS_U)
 
     copy(DECK, re.sub(r"\r\n?", "\n", deck), ())
     return sources

@@ -8,7 +8,7 @@ from ccflspice.studies.factors import Factor, Selection, factors_of
 from ccflspice.studies.runner import Case, StudyOptions, runner_for
 from ccflspice.studies.statistics import Influence, ranked
 from ccflspice.studies.study import Study, headlines
-from ccflspice.studies.verdicts import Run, limits_of
+from ccflspice.studies.verdicts import Run
 from ccflspice.topologies.inverter import inverter_for
 
 MOST_FOR_EVERY_CORNER = 6  # factors
@@ -62,7 +62,7 @@ def _worst_corners(design: Design, nominal: Run, ends: _Ends) -> Iterator[Case]:
     conditions = list(_every_corner([factor for factor in ends if factor.is_condition]))
     built_in = [runs for factor, runs in ends.items() if not factor.is_condition]
     stresses = inverter_for(design).figures
-    aims = [(name, sign) for name in (*limits_of(design), *stresses) for sign in (-1, 1)]
+    aims = [(name, sign) for name in (*design.limits.required, *stresses) for sign in (-1, 1)]
     seen = []
     for name, sign in [*aims, ("strike_time", 1)]:  # the slowest to strike is the nearest not to
         if (usual := nominal[name]) is None:

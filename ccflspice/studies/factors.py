@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 
+from ccflspice.design.numbers import Number, numbers
 from ccflspice.design.schema import Design
 from ccflspice.errors import InputError, suggest
 from ccflspice.studies.assumptions import CONDITIONS, assumed_tolerance
-from ccflspice.studies.keys import VARY, Number, numbers, parsed, rounded, values_for
+from ccflspice.studies.keys import VARY, parsed, rounded, values_for
 
 SUPPLY = "supply.voltage"
 

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from ccflspice.plots.drawing import COLOURS, GREY, Picture, in_units, line_styles, tidy
 from ccflspice.studies.keys import shown
 from ccflspice.studies.study import headlines
-from ccflspice.studies.verdicts import Run, limits_of
+from ccflspice.studies.verdicts import Run
 
 if TYPE_CHECKING:
     from ccflspice.studies.study import Study
@@ -59,7 +59,7 @@ def _curves(axes: Axes, study: "Study", name: str) -> None:
         axes.plot(*_points(runs, across, name), dashes, marker=".", color=colour, label=label)
     if failed := [run for run in study.runs if run.violations]:
         axes.plot(*_points(failed, across, name), "x", color="black", label="fails")
-    for limit in limits_of(study.design).get(name, ()):
+    for limit in study.design.limits.required.get(name, ()):
         axes.axhline(limit, color=GREY, linestyle="--", linewidth=1)
     if swept := [value for value in study.axes[across] if not isinstance(value, str)]:
         if 0 < _LOG_SPAN * min(swept) < max(swept):
@@ -79,7 +79,7 @@ def _histogram(axes: Axes, study: "Study", name: str) -> None:
         [value for run in study.runs if run.verdict == verdict and (value := run[name]) is not None]
         for verdict in ("pass", "fail")
     ]
-    limits = limits_of(study.design).get(name, ())
+    limits = study.design.limits.required.get(name, ())
     if values := [*groups[0], *groups[1], *limits]:
         span = (min(values) - 0.01 * abs(min(values)), max(values) + 0.01 * abs(max(values)))
         axes.hist(

@@ -13,7 +13,7 @@ from ccflspice.simulator.workers import in_processes
 from ccflspice.studies.cluster import Cluster, connected
 from ccflspice.studies.jobs import Changes, Job, Outcome, carry_out, local_tools, varied
 from ccflspice.studies.journal import Journal
-from ccflspice.studies.verdicts import Run, judged, limits_of, worst_first
+from ccflspice.studies.verdicts import Run, judged, worst_first
 from ccflspice.topologies.inverter import inverter_for
 
 Case = tuple[str, Changes]
@@ -56,7 +56,7 @@ class Runner:
     def _limits(self, changes: Changes) -> dict[str, tuple[float, float]]:
         moved = {key: value for key, value in changes.items() if key.startswith("limits.")}
         design = self.design
-        return limits_of(varied(design.name, design.settings, moved) if moved else design)
+        return varied(design.name, design.settings, moved) if moved else design.limits.required
 
     def _outcomes(self, cases: Sequence[Changes], level: str) -> dict[int, Outcome]:
         simulator = self.options.simulator

@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import fmean, stdev
 from typing import TYPE_CHECKING, Any
 
+from ccflspice.design.numbers import numbers
 from ccflspice.design.schema import Design
 from ccflspice.design_writer import design_text
 from ccflspice.errors import InputError
@@ -18,9 +19,9 @@ from ccflspice.plots.tables import Cell, csv_text, write_csv
 from ccflspice.settings import FORMAT, Setting
 from ccflspice.studies.factors import Factor
 from ccflspice.studies.jobs import varied
-from ccflspice.studies.keys import Value, numbers
+from ccflspice.studies.keys import Value
 from ccflspice.studies.statistics import CONFIDENCE, Influence, yield_interval
-from ccflspice.studies.verdicts import Run, limits_of, worst_first
+from ccflspice.studies.verdicts import Run, worst_first
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,7 +34,7 @@ _MOST_ERROR_FILES = 20
 
 def headlines(design: Design) -> list[str]:
     """The measurements that tables and plots show; the files hold them all."""
-    return list(dict.fromkeys([*_HEADLINES, *limits_of(design)]))
+    return list(dict.fromkeys([*_HEADLINES, *design.limits.required]))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,7 +169,7 @@ class Study:
             "simulator": self.simulator,
             "seed": self.seed,
             "distribution": self.distribution,
-            "limits": {name: list(ends) for name, ends in limits_of(self.design).items()},
+            "limits": {name: list(ends) for name, ends in self.design.limits.required.items()},
             "counts": {verdict: self.counts[verdict] for verdict in ("pass", "fail", "error")},
             "yield": self.yield_,
             "interval": self.interval and list(self.interval),

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from statistics import fmean, pvariance
 
+from ccflspice.design.numbers import numbers
 from ccflspice.design.schema import Design
 from ccflspice.errors import InputError, suggest
 from ccflspice.studies.factors import SUPPLY, usual_factor
-from ccflspice.studies.keys import MOST_RUNS, VARY, Value, numbers, values_for
+from ccflspice.studies.keys import MOST_RUNS, VARY, Value, values_for
 from ccflspice.studies.runner import StudyOptions, runner_for
 from ccflspice.studies.statistics import Influence, ranked
 from ccflspice.studies.study import Study, headlines

@@ -4,15 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ccflspice.design.schema import Design
 from ccflspice.studies.jobs import Changes, Outcome
 
 Limits = Mapping[str, tuple[float, float]]
-
-
-def limits_of(design: Design) -> dict[str, tuple[float, float]]:
-    """By measurement. `supply` is a condition, and no requirement."""
-    return {name: ends for name, ends in design.limits if ends and name != "supply"}
 
 
 @dataclass(frozen=True)

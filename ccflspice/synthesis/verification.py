@@ -94,8 +94,7 @@ def _judged(startup: Result, steady: Result) -> End:
 
 
 def _within_limits(steady: Result) -> Iterator[Verdict]:
-    for name, limits in steady.design.limits:
-        if name in steady.measurements and limits is not None:
-            value = steady.measurements[name]
-            passed = value is not None and limits[0] <= value <= limits[1]
-            yield Verdict(name, bool(passed), value, limits, steady.units[name])
+    for name, limits in steady.design.limits.required.items():
+        value = steady.measurements[name]
+        passed = value is not None and limits[0] <= value <= limits[1]
+        yield Verdict(name, bool(passed), value, limits, steady.units[name])

@@ -7,7 +7,6 @@ from typing import Any, Generic, TypeVar
 
 from ccflspice.design.schema import Design
 from ccflspice.errors import InputError
-from ccflspice.models import ccfl
 from ccflspice.quantities import format_quantity
 from ccflspice.settings import Setting
 from ccflspice.synthesis.choices import Choices
@@ -60,9 +59,8 @@ class Worksheet(Generic[D, C]):
         self.design, self.reference, self.choices, self.given = design, reference, choices, given
         self.lowest_supply, self.highest_supply = design.limits.supply or (0.0, 0.0)
         lamp = design.lamp
-        cold = math.exp(ccfl.KRUN.default * (ccfl.TAMB.default - lamp.temperature))
         self.lamp_current: float = lamp.current
-        self.lamp_voltage: float = cold * (1 + ccfl.ARUN.default * lamp.age) * lamp.rated_voltage
+        self.lamp_voltage: float = lamp.running_voltage
         self.strike: float = lamp.striking_voltage
         self.steps: list[Step] = []
         self.settings: dict[str, Setting] = {}

@@ -117,8 +117,7 @@ def test_a_raw_file_is_judged_in_place_of_a_run(project, tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_a_schematics_raw_file_is_judged_as_far_as_its_signals_go(tmp_path):
-    from_rest = {"supply.voltage": "22 V", "solver.start": "cold"}  # as a schematic is run
-    waves = ccflspice.run("ucc3973-royer", from_rest).waveforms
+    waves = ccflspice.run("ucc3973-royer", {"supply.voltage": "22 V"}).waveforms
     outer = {
         name: waves[name].values for name in waves.names if "vi_" not in name and "." not in name
     }

@@ -130,5 +130,12 @@ def test_unusable_includes(rc, tmp_path, text, message):
         simulate(rc(extra=f'.include "{tmp_path}/a.lib"'), 1e-3)
 
 
+@pytest.mark.parametrize("micro", ["\u00b5", "\u03bc"])
+def test_either_micro_sign_in_an_include(rc, tmp_path, micro):
+    (tmp_path / "a.lib").write_text(f"Ileak out 0 500{micro}\n", encoding="utf-8")
+    run = simulate(rc(1000, ".op", f'.include "{tmp_path}/a.lib"'), None)
+    assert run.waveforms["out"].at(0) == pytest.approx(0.5)
+
+
 def test_a_comment_is_never_a_command(rc):
     assert "hello" not in simulate(rc(extra="*## ; echo hello"), 1e-3).log
