@@ -9,7 +9,8 @@ from ccflspice import run
 from ccflspice.cli import main
 from ccflspice.errors import InputError
 from ccflspice.lab.captures import read_capture
-from ccflspice.lab.comparison import compare, compare_pairs
+from ccflspice.lab.comparison import compare
+from ccflspice.lab.likeness import compare_pairs
 from ccflspice.lab.pairing import Pair, pair_up
 from ccflspice.scope.probes import Probe, Scope
 from ccflspice.waveforms import Trace, Waveforms

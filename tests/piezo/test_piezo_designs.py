@@ -52,7 +52,7 @@ def test_reference_designs_draw_no_advice(design):
         ({"parts.r_osc": "24 kΩ"}, "misses the PZT's unloaded resonance at 71.8 kHz"),
         ({"parts.r_range": "68 kΩ"}, "The oscillator stalls"),
         ({"parts.r_open": "39 kΩ"}, "below the lamp's striking voltage"),
-        ({"lamp.temperature": -30}, "more when cold or old"),
+        ({"lamp.temperature": -30}, "The lamp needs 2.64 kV"),
         ({"parts.r_osc": "34.8 kΩ", "parts.v_cnt": "3 V", "parts.r_open": "5k"}, "lower rail"),
         ({"parts.l_res": "22 µH"}, "the two resonances interfere"),
         ({"parts.c_osc": "47 pF", "parts.r_osc": "300k", "parts.r_range": "4M"}, "100 pF to 1 nF"),

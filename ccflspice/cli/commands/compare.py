@@ -14,7 +14,7 @@ from ccflspice.errors import InputError
 from ccflspice.quantities import format_quantity
 
 if TYPE_CHECKING:
-    from ccflspice.lab.comparison import ComparedSignal
+    from ccflspice.lab.likeness import ComparedSignal
 
 
 @click.command()
