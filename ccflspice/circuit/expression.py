@@ -33,6 +33,7 @@ class Expr:
         self.text = text
         self.binding = binding
         self.fixed = fixed
+        self.operation: tuple[Value, str, Value] | None = None
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.text!r})"
@@ -53,6 +54,9 @@ class Expr:
         return _infix(other, "-", self, _SUM, _PRODUCT)
 
     def __mul__(self, other: Value) -> Expr:
+        match self.operation:
+            case (Expr() as scaled, "*", factor) if not self.fixed and _are_fixed(factor, other):
+                return scaled * (factor * other)
         return self if _is(other, 1) else _infix(self, "*", other, _PRODUCT, _PRODUCT)
 
     def __rmul__(self, other: float) -> Expr:
@@ -204,13 +208,15 @@ def tanh(value: Value) -> Expr:
 
 
 def _infix(left: Value, operator: str, right: Value, binding: int, right_binding: int) -> Expr:
-    fixed = expr(left).fixed and expr(right).fixed
+    fixed = _are_fixed(left, right)
     text = _operand(left, binding, fixed) + operator + _operand(right, right_binding, fixed)
-    return Expr(text, binding, fixed=fixed)
+    result = Expr(text, binding, fixed=fixed)
+    result.operation = (left, operator, right)
+    return result
 
 
 def _call(function: str, *arguments: Value) -> Expr:
-    fixed = all(expr(argument).fixed for argument in arguments)
+    fixed = _are_fixed(*arguments)
     listed = ",".join(_operand(argument, _SUM, fixed) for argument in arguments)
     return Expr(f"{function}({listed})", fixed=fixed)
 
@@ -220,6 +226,10 @@ def _operand(value: Value, binding: int, fixed: bool) -> str:
         return constant(value)
     operand = expr(value)
     return operand.text if operand.binding >= binding else f"({operand.text})"
+
+
+def _are_fixed(*values: Value) -> bool:
+    return all(not isinstance(value, Expr) or value.fixed for value in values)
 
 
 def _is(value: Value, literal: float) -> bool:

@@ -8,12 +8,13 @@ from hypothesis import strategies as st
 
 from ccflspice.circuit.builder import Circuit, Subcircuit
 from ccflspice.circuit.deck import Deck, Transient
-from ccflspice.circuit.expression import clamp, number, overshoot, power, sqrt, voltage
+from ccflspice.circuit.expression import State, clamp, number, overshoot, power, sqrt, voltage
 from ccflspice.circuit.netlist import DIALECTS, deck_text
 from ccflspice.circuit.parameters import ParameterTable
 from ccflspice.circuit.phasors import CARRIER, Phasor, Phasors
 from ccflspice.circuit.sources import Pulse, Sine
 from ccflspice.measure import duty, harmonic
+from ccflspice.models.blocks import Block
 from ccflspice.quantities import parse_quantity
 from ccflspice.simulator import simulate
 
@@ -56,11 +57,35 @@ def test_numbers_keep_nine_figures(value):
 def test_ngspice_agrees(formula, expected):
     block = Subcircuit("F", ("x", "y"), TABLE)
     block.drive_voltage("y", "y", "0", formula)
+    assert output_of(block) == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected", "b_sources"),
+    [
+        (X * A * B, -3.0, 0),
+        (1 - (X - B) / A, -0.75, 0),
+        (X + X - voltage("x", "twice"), 1.5, 0),
+        (State("twice") * B + ~State("twice") * A, -3.0, 0),
+        (A * (X - X * X) + 1, 1.5, 1),
+        (X - clamp(B * X, -1, 1) * A, 2.5, 1),
+        (1 / X, 2.0, 1),
+    ],
+)
+def test_a_block_leaves_to_b_sources_only_what_is_not_linear(formula, expected, b_sources):
+    block = Block("F", ("x", "y"), TABLE)
+    block.voltage_gain("twice", ("twice", "0"), X.nodes, 2.0)
+    block.voltage_gain("y", ("y", "0"), block.signal("result", formula).nodes, 1.0)
+    assert output_of(block) == pytest.approx(expected, abs=1e-6)
+    assert sum(part.name[0] in "Bb" for part in block) == b_sources
+
+
+def output_of(block):
     circuit = Circuit()
     circuit.voltage_source("x", "x", "0", 0.5)
     circuit.instance("1", block, x="x", y="y")
     run = simulate(deck_text(Deck("formula", circuit, Transient(1e-6, 1e-7))), 1e-6)
-    assert run.waveforms.voltage("y").at(1e-6) == pytest.approx(expected, abs=1e-6)
+    return run.waveforms.voltage("y").at(1e-6)
 
 
 def test_a_formula_has_no_truth_in_python():

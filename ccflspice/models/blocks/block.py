@@ -12,6 +12,7 @@ from collections.abc import Iterable
 
 from ccflspice.circuit.builder import GROUND, Subcircuit
 from ccflspice.circuit.expression import Expr, Logic, State, Value, Voltage, voltage
+from ccflspice.circuit.linear import terms_of
 from ccflspice.circuit.parameters import Parameter
 
 EXACT = 5e-6
@@ -43,12 +44,34 @@ class Block(Subcircuit):
         """A pin's voltage above the ground pin."""
         return voltage(name, self.ground)
 
+    def rail(self, name: str) -> Voltage:
+        """The same on a node of its own, which is cheaper for a pin that many formulas read."""
+        copy = f"{name.lower()}_rail"
+        return voltage(copy) if f"e{copy}" in self._names else self.signal(copy, self.pin(name))
+
+    def drive_current(self, name: str, out_of: str, into: str, formula: Value) -> None:
+        """Linear sources supply as much of `formula` as they can."""
+        terms = terms_of(formula)
+        if not terms.weights:
+            super().drive_current(name, out_of, into, formula)
+            return
+        for nodes, weight in terms.weights.items():
+            sensed = "_".join(node.lower() for node in nodes if node != GROUND)
+            term = f"{name}_{sensed}" if len(terms.weights) > 1 else name
+            self.transconductance(term, (out_of, into), nodes, weight)
+        if terms.offset != 0:
+            self.current_source(name, out_of, into, terms.offset)
+        if not terms.is_linear:
+            super().drive_current(name, out_of, into, terms.rest)
+
     def signal(self, name: str, formula: Value) -> Voltage:
         """Compute `formula` once, on a node that can be probed."""
         if name.upper() in self.pins:
             raise ValueError(f"{name} would be the pin {name.upper()}: SPICE ignores case")
         if isinstance(formula, Voltage):
             self.voltage_gain(name, (name, GROUND), formula.nodes, 1.0)
+        elif terms_of(formula).weights:
+            self._across_an_ohm(name, formula)
         else:
             self.drive_voltage(name, name, GROUND, formula)
         return voltage(name)
@@ -67,12 +90,9 @@ class Block(Subcircuit):
 
     def lag(self, name: str, target: Expr, time_constant: Value, gain: float = 1.0) -> Voltage:
         """`target` behind a first-order filter."""
-        if isinstance(target, Voltage):
-            self.transconductance(name, (GROUND, name), target.nodes, gain)
-        else:
-            self.drive_current(name, GROUND, name, target * gain)
-        self.resistor(name, name, GROUND, 1.0)
-        self.capacitor(name, name, GROUND, time_constant)
+        self._across_an_ohm(name, target * gain)
+        if time_constant != 0:
+            self.capacitor(name, name, GROUND, time_constant)
         return voltage(name)
 
     def integrator(self, name: str, rate: Expr) -> Voltage:
@@ -125,9 +145,15 @@ class Block(Subcircuit):
         upcoming, plus_one, copy = f"{name}_next", f"{name}_plus_one", f"{name}_copy"
         self.voltage_gain(plus_one, (plus_one, self._one()), (name, GROUND), 1.0)
         self._follow(upcoming, upcoming, plus_one, delay, when=~clock)
-        self.signal(copy, ~clear * self._memory(upcoming))
-        self._follow(name, name, copy, delay, when=clock | clear)
+        cleared = clear if isinstance(clear, State) else self.flag(f"{name}_clear", clear)
+        self.signal(copy, ~cleared * self._memory(upcoming))
+        self._follow(name, name, copy, delay, when=clock)
+        self._follow(f"{name}_clearing", name, copy, delay, when=cleared)
         return self._memory(name)
+
+    def _across_an_ohm(self, name: str, formula: Value) -> None:
+        self.drive_current(name, GROUND, name, formula)
+        self.resistor(name, name, GROUND, 1.0)
 
     def _memory(self, name: str) -> Voltage:
         self.capacitor(name, name, GROUND, _STATE_CAPACITANCE)

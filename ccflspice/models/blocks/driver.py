@@ -29,23 +29,24 @@ def gate_driver(
     *,
     high: Expr,
     supply: str,
-    ground: str | None = None,
     swing: Expr | None = None,
 ) -> None:
     """Drive `pin` to `swing` above ground, by default the whole supply, while `high` is 1.
 
     `high` may pass smoothly from 0 to 1, which times an edge between the solver's steps.
     """
-    ground = ground or chip.ground
-    swing = voltage(supply, ground) if swing is None else swing
+    ground = chip.ground
+    swing = chip.rail(supply) if swing is None else swing
     name = pin.lower()
     level = voltage(f"{name}_level")
     command = chip.signal(f"{name}_command", high)
     rising = 1 / _time_constant(driver.rise_time, driver.pull_up)
     falling = 1 / _time_constant(driver.fall_time, driver.pull_down)
-    chip.integrator(f"{name}_level", (command - level) * (command > level).select(rising, falling))
+    # Towards 1 at one rate and towards 0 at the other, multiplied out to leave one product.
+    rate = command * rising - level * falling + command * level * (falling - rising)
+    chip.integrator(f"{name}_level", rate)
 
-    shortfall = chip.signal(f"{name}_shortfall", level * swing - voltage(pin, ground))
+    shortfall = chip.signal(f"{name}_shortfall", level * swing - chip.pin(pin))
     chip.drive_current(f"{name}_up", supply, pin, positive_part(shortfall) / driver.pull_up)
     sunk = positive_part(-driver.low_offset - shortfall) / driver.pull_down
     chip.drive_current(f"{name}_down", pin, ground, sunk)

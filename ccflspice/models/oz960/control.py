@@ -98,9 +98,10 @@ def _reference(chip: Block, enabled: State) -> None:
 
 def _error_amplifier(chip: Block, enabled: State) -> Expr:
     chip.comment("Error amplifier: CMP is pulled low while the chip is disabled")
-    # Parked at its lower rail while disabled, so that CMP does not start with a spike.
-    error = enabled * (table.VFB + 1 - chip.pin("FB")) - 1
-    sourced = error_amplifier(chip, AMPLIFIER, error=error, output="CMP", enabled=enabled)
+    error = table.VFB - chip.pin("FB")
+    sourced = error_amplifier(
+        chip, AMPLIFIER, error=error, output="CMP", enabled=enabled, parks=True
+    )
     chip.conduct("cmp_reset", "CMP", chip.ground, table.RSWITCH, when=~enabled)
     return sourced
 

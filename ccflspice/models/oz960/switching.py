@@ -5,8 +5,6 @@ slope as the other after it. So the legs stay at 50 %, their phase shift is the 
 edge is timed by a straight line, which the solver follows exactly however it steps.
 """
 
-from collections.abc import Sequence
-
 from ccflspice.circuit.builder import GROUND
 from ccflspice.circuit.expression import Expr, Voltage, clamp, voltage
 from ccflspice.models.blocks import Block
@@ -60,8 +58,8 @@ def controller() -> Block:
     raised = control.running * voltage("VDDA", "PGND") + SWING_PEDESTAL
     swing = chip.lag("swing", raised, _START_EDGE) - SWING_PEDESTAL
     for n_pin, p_pin, lead in (("NDR_B", "PDR_A", 1), ("NDR_D", "PDR_C", -1)):
-        _drive(chip, n_pin, swing, [(1, ramp), (lead, shift)])
-        _drive(chip, p_pin, swing, [(-1, ramp), (-lead, shift), (-1, dead)])
+        _drive(chip, n_pin, swing, ramp + lead * shift)
+        _drive(chip, p_pin, swing, 0 - ramp - lead * shift - dead)
     return chip
 
 
@@ -72,17 +70,13 @@ def _ramp(chip: Block) -> Voltage:
     return voltage("ramp")
 
 
-def _drive(chip: Block, pin: str, swing: Expr, terms: Sequence[tuple[int, Voltage]]) -> None:
-    """Turn the pin's transistor on while the signed `terms` add up to more than zero."""
-    past_edge = f"{pin.lower()}_edge"
-    for sign, term in terms:  # linear sources cost far less than the same sum in a formula
-        name = f"{past_edge}_{term.nodes[0]}"
-        chip.transconductance(name, (GROUND, past_edge), term.nodes, sign / EDGE)
-    chip.resistor(past_edge, past_edge, GROUND, 1.0)
+def _drive(chip: Block, pin: str, swing: Expr, overdue: Expr) -> None:
+    """Turn the pin's transistor on while `overdue` is above zero."""
+    edge = chip.signal(f"{pin.lower()}_edge", overdue / EDGE + 0.5)
     gate_buffer(
         chip,
         pin,
-        swing * clamp(voltage(past_edge) + 0.5, 0, 1),
+        swing * clamp(edge, 0, 1),
         ohms=table.RDRIVE,
         supply="VDDA",
         ground="PGND",

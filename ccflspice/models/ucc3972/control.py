@@ -96,7 +96,7 @@ def _error_amplifier(chip: Block, mode: Mode) -> Expr:
 
 def _supply(chip: Block, amplifier_current: Expr) -> None:
     chip.comment("Supply currents and the shunt regulator")
-    vdd = chip.pin("VDD")
+    vdd = chip.rail("VDD")
     quiescent = (table.IDD - table.IMODE) / table.VUVLO * minimum(vdd, table.VUVLO)
     shunt = positive_part(vdd - table.VSHUNT) / table.RSHUNT
     chip.drive_current("supply", "VDD", "VSS", quiescent + shunt + amplifier_current)

@@ -53,9 +53,10 @@ def controller(name: str) -> Block:
     running = open_lamp_latch(chip, mode, _open_lamp_detector(chip, tank, ramp, clock, mode))
 
     chip.comment("PWM comparator and driver")
-    demand = chip.signal("demand", chip.pin("COMP") - table.VVALLEY - RAMP_HEIGHT * ramp)
-    pulse = (running & ~clock) * clamp(demand / _COMPARATOR_SPAN + 0.5, 0, 1)
-    swing = minimum(chip.pin("VDD"), table.VOUTMAX)
+    above_ramp = chip.pin("COMP") - table.VVALLEY - RAMP_HEIGHT * ramp
+    demand = chip.signal("demand", above_ramp / _COMPARATOR_SPAN + 0.5)
+    pulse = (running & ~clock) * clamp(demand, 0, 1)
+    swing = minimum(chip.rail("VDD"), table.VOUTMAX)
     gate_driver(chip, _DRIVER, "OUT", high=pulse, supply="VDD", swing=swing)
     return chip
 

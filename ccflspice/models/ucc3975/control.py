@@ -75,7 +75,7 @@ def _state_diagram(chip: Block) -> Mode:
     pause = (faults > 0.5) * (table.TRETRY / table.TSTART - 1)
     chip.comparator("running", enabled * (timer - pause), above=1, resolution=1e-3)
     starting = chip.flag("starting", enabled & ~running & ~fault)
-    pulled = minimum(sensed / _PULL_DOWN_RESISTANCE, table.IPULLDOWN)
+    pulled = minimum(sensed, table.IPULLDOWN * _PULL_DOWN_RESISTANCE) / _PULL_DOWN_RESISTANCE
     chip.drive_current("pull_down", "OPEN_SD", "VSS", starting * pulled)
     return Mode(enabled, starting, running)
 
@@ -86,18 +86,20 @@ def _error_amplifier(chip: Block, mode: Mode) -> Expr:
         gain_db=table.AOL,
         bandwidth=table.GBW,
         output_low=table.VOL - _LOW_LEVEL_CURRENT * table.RAMPOUT,
-        output_high=chip.pin("VDD"),
+        output_high=chip.rail("VDD"),
         output_resistance=table.RAMPOUT,
         source_limit=table.ISOURCE,
         sink_limit=table.ISINK,
     )
     drift = table.VLINE / _LINE_SPAN
     error = table.VREF - drift * _TEST_SUPPLY + drift * chip.pin("VDD") - chip.pin("FB")
-    parked = mode.running.select(error, -1)
-    sourced = error_amplifier(chip, amplifier, error=parked, output="COMP", enabled=mode.running)
+    sourced = error_amplifier(
+        chip, amplifier, error=error, output="COMP", enabled=mode.running, parks=True
+    )
     chip.conduct("comp_preset", "COMP", "VSS", table.RPRESET, when=mode.starting)
-    preset = mode.starting * (table.VREF - chip.pin("FB")) / table.RPRESET
-    chip.drive_current("fb", "VDD", "FB", preset - mode.enabled * table.IFB)
+    chip.voltage_source("reference", "reference", "VSS", table.VREF)
+    chip.conduct("fb_preset", "reference", "FB", table.RPRESET, when=mode.starting)
+    chip.drive_current("fb_bias", "FB", "VDD", mode.enabled * table.IFB)
     chip.diode("comp", _SUBSTRATE, anode="VSS", cathode="COMP")
     for pin in ("FB", "OPEN_SD"):
         chip.resistor(f"{pin.lower()}_leak", pin, "VSS", 1e10)
@@ -107,6 +109,6 @@ def _error_amplifier(chip: Block, mode: Mode) -> Expr:
 
 def _supply(chip: Block, mode: Mode, amplifier_current: Expr) -> None:
     chip.comment("Supply current")
-    asleep = table.ISHUTDOWN / table.VUVLO * minimum(chip.pin("VDD"), table.VUVLO)
+    asleep = table.ISHUTDOWN / table.VUVLO * minimum(chip.rail("VDD"), table.VUVLO)
     active = mode.enabled * (table.IDD - table.ISHUTDOWN - _TEST_OSCILLATOR)
     chip.drive_current("supply", "VDD", "VSS", asleep + active + amplifier_current)

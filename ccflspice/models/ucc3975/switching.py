@@ -40,7 +40,7 @@ def controller(name: str) -> Block:
     wave = _square_wave(chip, _oscillator(chip, mode.enabled), mode.enabled)
 
     chip.comment("Drivers: a rising wave passes its two levels one dead time apart")
-    early, late = (clamp((wave - level) / _EDGE_SPAN + 0.5, 0, 1) for level in (_EARLY, _LATE))
+    early, late = (_passed(wave, level) for level in (_EARLY, _LATE))
     on = mode.running
     outn, outp = {
         "UCC3975": (on * late, None),
@@ -74,7 +74,7 @@ def _oscillator(chip: Block, enabled: Logic) -> Logic:
 
 def _square_wave(chip: Block, decaying: Logic, enabled: Logic) -> Expr:
     chip.comment("Toggle: prepared from the timers, which a stray Newton guess cannot move")
-    lead = voltage("even_timer", "odd_timer")
+    lead = chip.signal("lead", voltage("even_timer", "odd_timer"))
     upcoming = chip.flip_flop(
         "odd_next",
         set=decaying & (lead > _TOGGLE_MARGIN),
@@ -88,7 +88,8 @@ def _square_wave(chip: Block, decaying: Logic, enabled: Logic) -> Expr:
     )
     first_half: Value = 0.0
     for name, filling in (("odd_timer", odd), ("even_timer", ~odd)):
-        emptying = ~filling * minimum(voltage(name) / _HALF_TIMER_LANDING, 1)
+        landing = minimum(voltage(name), _HALF_TIMER_LANDING) / _HALF_TIMER_LANDING
+        emptying = chip.signal(f"{name}_emptying", ~filling * landing)
         chip.integrator(name, HALF_TIMER_RATE * ((filling & enabled) - 2 * emptying))
         first_half += emptying
         # Drives nothing: it keeps the step short as the timer runs out, in any schematic.
@@ -96,6 +97,12 @@ def _square_wave(chip: Block, decaying: Logic, enabled: Logic) -> Expr:
             f"{name}_left", voltage(name), above=2 * _HALF_TIMER_LANDING, resolution=0.01, delay=0
         )
     return chip.lag("wave", (table.DIV > 1.5).select(odd, first_half), _ROUNDING)
+
+
+def _passed(wave: Expr, level: float) -> Expr:
+    """From 0 to 1 as `wave` rises through `level`."""
+    foot = level - _EDGE_SPAN / 2
+    return (clamp(wave, foot, foot + _EDGE_SPAN) - foot) / _EDGE_SPAN
 
 
 def _driver(high_drop: Value, low_drop: Value) -> Driver:
