@@ -2,7 +2,8 @@
 
     python benchmarks/speed.py [envelope | warm | controller | harness]... [--design NAME]...
 
-Costs are CPU seconds, the child's included, so that another busy core does not count.
+Costs are CPU seconds, the child's included. A shared machine's speed drifts, so what is compared
+is run in turn, several times, and the least cost of each counts.
 """
 
 import argparse
@@ -14,6 +15,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import ccflspice
@@ -29,6 +31,7 @@ from ccflspice.waveforms import Waveforms, read_raw
 
 SLICE = 1.5e-3  # s of switching
 PATIENCE = 10  # warm starts
+ROUNDS = 5
 Row = tuple[str, float, str]
 
 
@@ -50,6 +53,11 @@ def cost_of(command: Sequence[str], folder: Path) -> Cost:
         sys.exit(f"{' '.join(command)} failed")
     wall = time.perf_counter() - started
     return Cost(usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss / 1024)
+
+
+def least(*tasks: Callable[[], Cost]) -> list[Cost]:
+    rounds = [[task() for task in tasks] for _ in range(ROUNDS)]
+    return [min(costs, key=lambda cost: cost.cpu) for costs in zip(*rounds, strict=True)]
 
 
 def bare(deck: str, folder: Path) -> Cost:
@@ -103,20 +111,20 @@ def ideally_driven(circuit: Circuit, closed_loop: Waveforms) -> Circuit:
 
 
 def envelope(design: str, folder: Path) -> Iterator[Row]:
-    switching = bare(running_slice(design), folder).cpu / SLICE
+    sliced = partial(bare, running_slice(design), folder)
     for scenario in ("startup", "open-lamp"):
         stop = max(plan(ccflspice.load_design(design, scenario=scenario)).transient.stop, 1.0)
         deck = ccflspice.netlist(
             design, {"scenario.stop": stop}, scenario=scenario, level="envelope"
         )
-        yield (
-            f"switching over envelope, {scenario}",
-            switching * stop / bare(deck, folder).cpu,
-            "≥ 1000",
+        settings = f"scenario={scenario}", f"scenario.stop={stop}"
+        switching, averaged, whole = least(
+            sliced,
+            partial(bare, deck, folder),
+            partial(command, folder, design, *settings, level="envelope"),
         )
-        whole = command(
-            folder, design, f"scenario={scenario}", f"scenario.stop={stop}", level="envelope"
-        )
+        ratio = (switching.cpu / SLICE) / (averaged.cpu / stop)
+        yield f"switching over envelope, {scenario}", ratio, "≥ 1000"
         yield f"simulated over wall time, {scenario}", stop / whole.wall, "aim ≥ 1"
 
 
@@ -141,21 +149,24 @@ def warm(design: str, _: Path) -> Iterator[Row]:
 
 
 def controller(design: str, folder: Path) -> Iterator[Row]:
-    closed = bare(running_slice(design), folder)
+    closed_loop = partial(bare, running_slice(design), folder)
+    closed_loop()
     waveforms = read_raw(folder / "out.raw")
     deck = running_slice(design, lambda circuit: ideally_driven(circuit, waveforms))
-    yield "closed loop over power stage", closed.cpu / bare(deck, folder).cpu, "≤ 2, aim 1.3"
+    closed, stage = least(closed_loop, partial(bare, deck, folder))
+    yield "closed loop over power stage", closed.cpu / stage.cpu, "≤ 2, aim 1.3"
 
 
 def harness(design: str, folder: Path) -> Iterator[Row]:
     def settings(stop: float) -> dict[str, object]:
         return {"scenario": "line-step", "scenario.time": 1e-3, "scenario.stop": stop}
 
-    short, long = (
-        command(folder, design, *(f"{key}={value}" for key, value in settings(stop).items()))
-        for stop in (6e-3, 60e-3)
-    )
-    alone = bare(ccflspice.netlist(design, settings(6e-3)), folder)
+    def run(stop: float) -> Cost:
+        return command(folder, design, *(f"{key}={value}" for key, value in settings(stop).items()))
+
+    deck = ccflspice.netlist(design, settings(6e-3))
+    short, alone = least(partial(run, 6e-3), partial(bare, deck, folder))
+    long = run(60e-3)
     yield "run over bare ngspice, 6 ms", short.cpu / alone.cpu, "≤ 1.15"
     yield "60 ms over 6 ms", long.cpu / short.cpu, "about 10"
     yield "memory for 60 ms, MB", long.megabytes, "< 1000"
