@@ -3,7 +3,7 @@
     python benchmarks/speed.py [envelope | warm | controller | harness]... [--design NAME]...
 
 Costs are CPU seconds, the child's included. A shared machine's speed drifts, so what is compared
-is run in turn, several times, and the least cost of each counts.
+is run in turn, several times, and the median of the ratios counts.
 """
 
 import argparse
@@ -17,6 +17,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 import ccflspice
 from ccflspice import measure
@@ -55,9 +56,8 @@ def cost_of(command: Sequence[str], folder: Path) -> Cost:
     return Cost(usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss / 1024)
 
 
-def least(*tasks: Callable[[], Cost]) -> list[Cost]:
-    rounds = [[task() for task in tasks] for _ in range(ROUNDS)]
-    return [min(costs, key=lambda cost: cost.cpu) for costs in zip(*rounds, strict=True)]
+def cpu_ratio(first: Callable[[], Cost], second: Callable[[], Cost]) -> float:
+    return median(first().cpu / second().cpu for _ in range(ROUNDS))
 
 
 def bare(deck: str, folder: Path) -> Cost:
@@ -117,15 +117,13 @@ def envelope(design: str, folder: Path) -> Iterator[Row]:
         deck = ccflspice.netlist(
             design, {"scenario.stop": stop}, scenario=scenario, level="envelope"
         )
-        settings = f"scenario={scenario}", f"scenario.stop={stop}"
-        switching, averaged, whole = least(
-            sliced,
-            partial(bare, deck, folder),
-            partial(command, folder, design, *settings, level="envelope"),
-        )
-        ratio = (switching.cpu / SLICE) / (averaged.cpu / stop)
+        ratio = cpu_ratio(sliced, partial(bare, deck, folder)) * stop / SLICE
         yield f"switching over envelope, {scenario}", ratio, "≥ 1000"
-        yield f"simulated over wall time, {scenario}", stop / whole.wall, "aim ≥ 1"
+        settings = f"scenario={scenario}", f"scenario.stop={stop}"
+        wall = median(
+            command(folder, design, *settings, level="envelope").wall for _ in range(ROUNDS)
+        )
+        yield f"simulated over wall time, {scenario}", stop / wall, "aim ≥ 1"
 
 
 def warm(design: str, _: Path) -> Iterator[Row]:
@@ -153,8 +151,8 @@ def controller(design: str, folder: Path) -> Iterator[Row]:
     closed_loop()
     waveforms = read_raw(folder / "out.raw")
     deck = running_slice(design, lambda circuit: ideally_driven(circuit, waveforms))
-    closed, stage = least(closed_loop, partial(bare, deck, folder))
-    yield "closed loop over power stage", closed.cpu / stage.cpu, "≤ 2, aim 1.3"
+    ratio = cpu_ratio(closed_loop, partial(bare, deck, folder))
+    yield "closed loop over power stage", ratio, "≤ 2, aim 1.3"
 
 
 def harness(design: str, folder: Path) -> Iterator[Row]:
@@ -165,9 +163,9 @@ def harness(design: str, folder: Path) -> Iterator[Row]:
         return command(folder, design, *(f"{key}={value}" for key, value in settings(stop).items()))
 
     deck = ccflspice.netlist(design, settings(6e-3))
-    short, alone = least(partial(run, 6e-3), partial(bare, deck, folder))
-    long = run(60e-3)
-    yield "run over bare ngspice, 6 ms", short.cpu / alone.cpu, "≤ 1.15"
+    ratio = cpu_ratio(partial(run, 6e-3), partial(bare, deck, folder))
+    yield "run over bare ngspice, 6 ms", ratio, "≤ 1.15"
+    short, long = run(6e-3), run(60e-3)
     yield "60 ms over 6 ms", long.cpu / short.cpu, "about 10"
     yield "memory for 60 ms, MB", long.megabytes, "< 1000"
 
