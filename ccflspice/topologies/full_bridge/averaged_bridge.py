@@ -16,6 +16,8 @@ from ccflspice.topologies.full_bridge.parts import FullBridgeDesign, FullBridgeP
 GATE_CLAMP = 0.55  # V: a level shifter's zener, forward, takes this much from its P-gate's drive
 _BODY_DIODE = 0.75  # V, at about an ampere
 _LEAST_RAIL = 3.0  # V: keeps quotients finite while the supply is off
+_RUNAWAY_VOLTS = 300.0  # no real solution reaches these; see `bounded`
+_RUNAWAY_AMPS = 100.0
 
 
 def on_resistance(parts: FullBridgeParts) -> Value:
@@ -44,11 +46,11 @@ def averaged_bridge(
     idle = impedance * (1 - driving)
     shares, currents = {}, {}
     for n, tank in tanks.items():
-        share = equations.SQUARE_WAVE_FUNDAMENTAL / n * sin(n * math.pi / 2 * width)
+        share = equations.SQUARE_WAVE_FUNDAMENTAL / n * sin(n * math.pi / 2 * clamp(width, 0, 1))
         shares[n] = signal(circuit, f"share{n}", share)
         drop = tank.current("Vbridge") * idle
         volts = Phasor(shares[n] * rail - drop.re, -1 * drop.im)
-        currents[n] = tank.drive_voltage("bridge", "bridge", GROUND, volts)
+        currents[n] = tank.drive_voltage("bridge", "bridge", GROUND, volts.limited(_RUNAWAY_VOLTS))
 
     at_start, at_end = _edge_currents(circuit, parts, shares, currents)
     opposing = _back_voltage(circuit, parts, tanks[1].voltage("lamp_p"))
@@ -67,9 +69,9 @@ def _supply_currents(
     rail, width = voltage("rail"), voltage("width")
     delivered = sum(shares[n] * phasor.re for n, phasor in currents.items())
     core = rail * (width - sum(share * share for share in shares.values())) / parts.r_core
-    circuit.drive_current("bridge_input", "rail", GROUND, delivered + core)
     diodes = _BODY_DIODE * in_body_diodes / maximum(rail, _LEAST_RAIL)
-    circuit.drive_current("body_diodes", "rail", GROUND, diodes)
+    for name, amperes in (("bridge_input", delivered + core), ("body_diodes", diodes)):
+        circuit.drive_current(name, "rail", GROUND, clamp(amperes, -_RUNAWAY_AMPS, _RUNAWAY_AMPS))
     gates = sum(figure(card, "CGS") + figure(card, "CGDMAX") for card in (SI5504_N, SI5504_P))
     charging = 2 * gates * voltage("vdda") * voltage(CARRIER) * voltage("switching")
     circuit.drive_current("gates", "vdda", GROUND, charging)
