@@ -51,6 +51,7 @@ def test_burst_settings_that_the_chip_cannot_follow_are_refused(settings, remedy
     ("scenario", "overrides", "advice"),
     [
         ("startup", {"parts.c_divider": "18 nF"}, "OVP held it there"),
+        ("steady", {"parts.c_divider": "18 nF"}, "hold a soft start at about 1.41 kV peak"),
         ("startup", {"parts.r_t1": 0, "parts.l_leakage": "20 mH", "supply.voltage": 9}, "nearer"),
         ("startup", {"supply.voltage": "4 V"}, "undervoltage lockout"),
         ("steady", {"supply.voltage": "6 V"}, "will latch off once SST arms it"),

@@ -1,5 +1,6 @@
 """What to tell the designer of a full bridge: exceeded ratings and likely causes."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from ccflspice import measure
@@ -105,7 +106,15 @@ def _while_lit(design: FullBridgeDesign, end: Scope) -> Iterator[str]:
             f"CMP is at {cmp:.3g} V, above the open-lamp threshold: the controller will latch off "
             "once SST arms it. Raise the supply or parts.turns_ratio."
         )
-    if signals.rms(end["lamp_voltage"]) > equations.striking_voltage(design.parts):
+    held = equations.striking_voltage(design.parts)
+    if (peak := math.sqrt(2) * held) < design.lamp.striking_voltage:
+        # This run skipped the soft start, and struck on the overshoot.
+        yield (
+            f"C10 and C4 hold a soft start at about {format_quantity(peak, 'V', 3)} peak, and the "
+            f"lamp needs {format_quantity(design.lamp.striking_voltage, 'V', 3)} to strike. Raise "
+            "parts.c_divider."
+        )
+    if signals.rms(end["lamp_voltage"]) > held:
         yield (
             "The lamp runs above the voltage that C10 and C4 set, so the ignition timer will latch "
             "the controller off. Raise parts.c_divider."
