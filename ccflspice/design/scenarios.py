@@ -137,7 +137,8 @@ def _burst_dimming(settings: ScenarioSettings, supply: float, timing: Timing) ->
     lit = 0.5 if settings.duty is None else settings.duty
     first = settings.time or timing.settling
     burst = Pulse(0, 1, period, 1 - lit, _LOGIC_EDGE, delay=first)
-    stop = first + (settings.periods or 2) * period
+    # Short of the next edge, which rounding could leave an unsolvable few picoseconds from the end.
+    stop = first + (settings.periods or 2) * period - _LOGIC_EDGE
     return replace(_running(supply, timing), stop=stop, window=period, burst=burst)
 
 

@@ -119,6 +119,14 @@ def test_warnings_name_the_rating(overrides, warning):
     assert warning in " ".join(envelope(overrides).warnings)
 
 
+@pytest.mark.parametrize("name", [ROYER, "ucc3976-half-bridge"])
+def test_bursts_end_clear_of_an_edge(name):
+    """ngspice cannot take the step of picoseconds that rounding may leave after one."""
+    stimulus = inverter_for(ccflspice.load_design(name, scenario="burst-dimming")).stimulus
+    burst = stimulus.burst
+    assert abs(math.remainder(stimulus.stop - burst.delay, burst.period)) > 1e-7
+
+
 @pytest.mark.parametrize(
     ("shape", "drifts", "oscillates"),
     [
