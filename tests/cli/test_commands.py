@@ -121,6 +121,7 @@ def test_doctor_runs_a_known_circuit():
     assert Path(report["designs"], f"{ROYER}.toml").is_file()
 
 
+@pytest.mark.slow
 def test_loop_gain_rises_with_the_supply(tmp_path):
     result = invoke("loop", ROYER, "--current", "5mA", "--resistive", "--json", "-o", tmp_path)
     low, high = json.loads(result.stdout)["points"]

@@ -56,6 +56,7 @@ def test_every_model_can_share_one_circuit():
     assert trace(analysis, "ccfl_a").stop == pytest.approx(2e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", list(built_in_designs()))
 def test_a_design_gives_the_waveform_of_our_own_run(name):
     design = ccflspice.load_design(name, {"scenario.stop": "150 µs", "solver.start": "cold"})

@@ -15,6 +15,7 @@ def _run(scenario, overrides):
     return ccflspice.run(DESIGN, overrides, scenario=scenario, level="envelope")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "scenario"), list(enumerate(FullBridge.scenarios)))
 def test_scattered_designs_finish(seed, scenario):
     chance = random.Random(seed)

@@ -30,6 +30,7 @@ GUARDS = {
 STATED = [parameter for parameter in TABLE if parameter.basis == "text"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("parameter", STATED, ids=lambda parameter: parameter.name)
 def test_moving_a_stated_figure_fails_its_check(parameter):
     bench, check = GUARDS[parameter.name]

@@ -51,6 +51,7 @@ def sweeps(folder, *setups):
     return [write(folder / f"{s}.csv", impedance(s), seed=n) for n, s in enumerate(setups)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("setups", "undetermined"),
     [

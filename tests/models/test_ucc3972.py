@@ -14,6 +14,7 @@ def test_every_table_row_has_a_check():
     assert {p.name for p in table.parameters(CHIP) if p.basis == "table"} <= set(ROWS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", ROWS)
 def test_a_moved_parameter_fails_its_check(row):
     bench, check = ROWS[row]

@@ -43,6 +43,7 @@ def test_reference_designs_draw_no_advice(design):
     assert _advice(design, {}) == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("overrides", "cause"),
     [

@@ -52,6 +52,7 @@ def _verdict(bench, case, check, overrides):
     return verdict.status
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", PUBLISHED, ids=lambda row: row.name)
 def test_moving_a_row_fails_its_check(row):
     bench, case, check = GUARDS[row.name]
