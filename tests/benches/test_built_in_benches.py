@@ -5,7 +5,8 @@ from ccflspice.checks.bench import built_in_benches, load_bench
 
 
 def _marked(name, path):
-    return pytest.param(name, marks=[pytest.mark.slow] if load_bench(path).file.design else [])
+    is_slow = load_bench(path).file.design or name.endswith(("-protection", "-state-diagram"))
+    return pytest.param(name, marks=[pytest.mark.slow] if is_slow else [])
 
 
 @pytest.mark.parametrize("name", [_marked(*entry) for entry in built_in_benches().items()])

@@ -185,6 +185,7 @@ def test_touchstone_names_its_extra(tmp_path, monkeypatch):
         read_sweep(tmp_path / "a.s1p")
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_section_and_a_plot(tmp_path):
     files = [*map(str, sweeps(tmp_path, "shorted", "output"))]
     outputs = ["-o", str(tmp_path / "pzt.toml"), "--plot", str(tmp_path / "fit.svg")]
