@@ -15,6 +15,7 @@ from ccflspice.waveforms.raw_header import Header, IncompleteRawError, read_head
 from ccflspice.waveforms.tables import (
     ArrayTable,
     FileTable,
+    FrequencyTable,
     LtspiceTimeTable,
     OpenFile,
     SliceTable,
@@ -54,6 +55,8 @@ def _plots(file: OpenFile) -> Iterator[tuple[Header, Table]]:
         table, offset = (_binary if header.binary else _ascii)(file, header)
         if header.from_ltspice and header.names[0].lower() == "time":
             table = LtspiceTimeTable(table, header.time_offset)
+        if header.names[0].lower() == "frequency":
+            table = FrequencyTable(table)
         _require_complete(file, header, table)
         yield header, table
         following = file.read(offset, 64).replace(b"\0", b"")
@@ -105,7 +108,7 @@ def _ascii(file: OpenFile, header: Header) -> tuple[Table, int]:
     rows = len(numbers) // width
     values = numbers[: rows * width].reshape(rows, width)[:, 1:]
     if is_complex:
-        values = values[:, 0::2] + 1j * values[:, 1::2]
+        values = np.ascontiguousarray(values).view(complex)
     return ArrayTable(list(values.T)), header.data_offset + len(data)
 
 

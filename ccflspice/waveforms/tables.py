@@ -104,6 +104,20 @@ class LtspiceTimeTable:
         return block
 
 
+class FrequencyTable:
+    """ngspice leaves a frequency's imaginary part uninitialised, and now and then it is a NaN."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self.rows = table.rows
+
+    def read(self, columns: Sequence[int], first: int, last: int) -> Array:
+        block = self._table.read(columns, first, last)
+        axis = np.equal(columns, 0)
+        block[axis] = block[axis].real
+        return block
+
+
 class SliceTable:
     def __init__(self, table: Table, first: int, last: int) -> None:
         self._table, self._first = table, first

@@ -142,3 +142,21 @@ def test_a_large_file_is_read_only_as_needed_even_once_deleted(tmp_path):
     assert_array_equal(column.values, 7 * time)
     assert for_window < 500_000
     assert for_column < 4_000_000  # of a 20 MB file
+
+
+@pytest.mark.parametrize("layout", ["Binary", "Values"])
+@pytest.mark.parametrize("junk", [np.nan, np.inf, 2.75e153])
+def test_a_frequency_has_no_imaginary_part(tmp_path, layout, junk):
+    header = (
+        "Title: t\nPlotname: AC Analysis\nFlags: complex\nNo. Variables: 2\nNo. Points: 2\n"
+        f"Variables:\n\t0\tfrequency\tfrequency\n\t1\tv(out)\tvoltage\n{layout}:\n"
+    )
+    rows = [(100, junk, 1, 2), (200, junk, 3, 4)]
+    text = "".join("{}\t{},{}\n\t{},{}\n".format(index, *row) for index, row in enumerate(rows))
+    path = tmp_path / "ac.raw"
+    data = np.array(rows, "<f8").tobytes() if layout == "Binary" else text.encode()
+    path.write_bytes(header.encode() + data)
+    waveforms = read_raw(path)
+    assert waveforms.first_invalid() is None
+    out = waveforms.between(100, 150).voltage("out")
+    assert (list(out.time), list(out.values)) == ([100, 150], [1 + 2j, 2 + 3j])
