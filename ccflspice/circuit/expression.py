@@ -71,7 +71,9 @@ class Expr:
         return _infix(other, "/", self, _PRODUCT, _ATOM)
 
     def __neg__(self) -> Expr:
-        return Expr(f"(-{_operand(self, _ATOM, self.fixed)})", fixed=self.fixed)
+        negated = Expr(f"(-{_operand(self, _ATOM, self.fixed)})", fixed=self.fixed)
+        negated.operation = (0, "-", self)
+        return negated
 
     def __abs__(self) -> Expr:
         return _call("abs", self)

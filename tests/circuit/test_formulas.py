@@ -64,6 +64,7 @@ def test_ngspice_agrees(formula, expected):
     ("formula", "expected", "b_sources"),
     [
         (X * A * B, -3.0, 0),
+        (-X - A, -2.5, 0),
         (1 - (X - B) / A, -0.75, 0),
         (X + X - voltage("x", "twice"), 1.5, 0),
         (State("twice") * B + ~State("twice") * A, -3.0, 0),

@@ -83,14 +83,14 @@ class Block(Subcircuit):
 
     def conduct(self, name: str, a: str, b: str, ohms: Value, *, when: Logic) -> None:
         """A resistor that is there only while `when` holds."""
-        state = when if isinstance(when, State) else self.flag(f"{name}_on", when)
+        state = self._as_state(f"{name}_on", when)
         control = (GROUND, state.node) if state.inverted else (state.node, GROUND)
         threshold = -0.5 if state.inverted else 0.5
         self.switch(name, a, b, control=control, threshold=threshold, ohms=ohms)
 
-    def lag(self, name: str, target: Expr, time_constant: Value, gain: float = 1.0) -> Voltage:
+    def lag(self, name: str, target: Expr, time_constant: Value) -> Voltage:
         """`target` behind a first-order filter."""
-        self._across_an_ohm(name, target * gain)
+        self._across_an_ohm(name, target)
         if time_constant != 0:
             self.capacitor(name, name, GROUND, time_constant)
         return voltage(name)
@@ -123,7 +123,7 @@ class Block(Subcircuit):
         for a signal that cannot jump.
         """
         gain = _SWITCH_OVERSHOOT / resolution
-        sensed = self.lag(f"{name}_in", signal, delay, gain)
+        sensed = self.lag(f"{name}_in", signal * gain, delay)
         return self._schmitt(name, sensed, above * gain, hysteresis * gain)
 
     def flip_flop(self, name: str, *, set: Logic, reset: Logic) -> State:
@@ -145,11 +145,14 @@ class Block(Subcircuit):
         upcoming, plus_one, copy = f"{name}_next", f"{name}_plus_one", f"{name}_copy"
         self.voltage_gain(plus_one, (plus_one, self._one()), (name, GROUND), 1.0)
         self._follow(upcoming, upcoming, plus_one, delay, when=~clock)
-        cleared = clear if isinstance(clear, State) else self.flag(f"{name}_clear", clear)
+        cleared = self._as_state(f"{name}_clear", clear)
         self.signal(copy, ~cleared * self._memory(upcoming))
         self._follow(name, name, copy, delay, when=clock)
         self._follow(f"{name}_clearing", name, copy, delay, when=cleared)
         return self._memory(name)
+
+    def _as_state(self, name: str, condition: Logic) -> State:
+        return condition if isinstance(condition, State) else self.flag(name, condition)
 
     def _across_an_ohm(self, name: str, formula: Value) -> None:
         self.drive_current(name, GROUND, name, formula)

@@ -35,7 +35,6 @@ def gate_driver(
 
     `high` may pass smoothly from 0 to 1, which times an edge between the solver's steps.
     """
-    ground = chip.ground
     swing = chip.rail(supply) if swing is None else swing
     name = pin.lower()
     level = voltage(f"{name}_level")
@@ -49,8 +48,8 @@ def gate_driver(
     shortfall = chip.signal(f"{name}_shortfall", level * swing - chip.pin(pin))
     chip.drive_current(f"{name}_up", supply, pin, positive_part(shortfall) / driver.pull_up)
     sunk = positive_part(-driver.low_offset - shortfall) / driver.pull_down
-    chip.drive_current(f"{name}_down", pin, ground, sunk)
-    chip.resistor(f"{name}_bleed", pin, ground, _BLEED)
+    chip.drive_current(f"{name}_down", pin, chip.ground, sunk)
+    chip.resistor(f"{name}_bleed", pin, chip.ground, _BLEED)
 
 
 def gate_buffer(

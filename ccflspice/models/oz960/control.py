@@ -110,7 +110,7 @@ def _supply(chip: Block, enabled: State, amplifier_current: Expr) -> None:
     chip.comment("Supply current")
     chip.resistor("standby", "VDDA", chip.ground, table.NOMINAL_SUPPLY / table.ISTANDBY)
     bias = table.IDDA - table.ISTANDBY
-    chip.transconductance("bias", ("VDDA", chip.ground), (enabled.node, GROUND), bias)
+    chip.drive_current("bias", "VDDA", chip.ground, enabled * bias)
     chip.drive_current("amp_supply", "VDDA", chip.ground, drawn_from_supply(amplifier_current))
 
 

@@ -59,7 +59,7 @@ def controller() -> Block:
     swing = chip.lag("swing", raised, _START_EDGE) - SWING_PEDESTAL
     for n_pin, p_pin, lead in (("NDR_B", "PDR_A", 1), ("NDR_D", "PDR_C", -1)):
         _drive(chip, n_pin, swing, ramp + lead * shift)
-        _drive(chip, p_pin, swing, 0 - ramp - lead * shift - dead)
+        _drive(chip, p_pin, swing, -ramp - lead * shift - dead)
     return chip
 
 

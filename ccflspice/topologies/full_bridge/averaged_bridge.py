@@ -46,6 +46,7 @@ def averaged_bridge(
     idle = impedance * (1 - driving)
     shares, currents = {}, {}
     for n, tank in tanks.items():
+        # Limited again here, because a Newton guess for the node can lie outside its bounds.
         share = equations.SQUARE_WAVE_FUNDAMENTAL / n * sin(n * math.pi / 2 * clamp(width, 0, 1))
         shares[n] = signal(circuit, f"share{n}", share)
         drop = tank.current("Vbridge") * idle
