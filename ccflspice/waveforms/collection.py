@@ -28,6 +28,7 @@ Derivation = Callable[["Waveforms", str], Trace | None]
 _GROUND = {"v(0)", "v(gnd)"}
 _DIFFERENCE = re.compile(r"v\(([^,]+),([^,]+)\)")
 _REMEMBERED_BYTES = 64_000_000
+_READ_SINGLY = 3  # signals: a file gives them all for little more than the cost of one
 
 
 class Waveforms:
@@ -62,7 +63,7 @@ class Waveforms:
         self.aliases: Aliases = {}
         self._derive: Derivation | None = None
         self._table = table
-        self._columns = {_canonical(name): column for column, name in enumerate(names, 1)}
+        self._columns = _columns_of(self.names)
         self._remembered: dict[int, Array] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -73,11 +74,13 @@ class Waveforms:
 
     def with_names(self, aliases: Aliases, derive: Derivation | None = None) -> "Waveforms":
         """The same samples, answering to further names."""
-        return self.from_table(self._table, self.names, self.analysis, aliases, derive)
+        renamed = self.from_table(self._table, self.names, self.analysis, aliases, derive)
+        renamed._remembered = self._remembered
+        return renamed
 
     @cached_property
     def time(self) -> Array:
-        time = np.ascontiguousarray(self._table.read([0], 0, self._table.rows)[0].real)
+        time = np.ascontiguousarray(self._values(0).real)
         time.flags.writeable = False
         return time
 
@@ -192,11 +195,16 @@ class Waveforms:
     def _values(self, column: int) -> Array:
         values = self._remembered.get(column)
         if values is None:
-            values = self._table.read([column], 0, self._table.rows)[0]
-            values.flags.writeable = False
-            if len(self._remembered) * values.nbytes > _REMEMBERED_BYTES:
+            every, rows = range(len(self.names) + 1), self._table.rows
+            fitting = _REMEMBERED_BYTES // (8 * max(rows, 1))
+            takes_all = len(self._remembered) > _READ_SINGLY and len(every) <= fitting
+            columns = every if takes_all else [column]
+            block = self._table.read(columns, 0, rows)
+            block.flags.writeable = False
+            if len(self._remembered) > fitting:
                 self._remembered.clear()
-            self._remembered[column] = values
+            self._remembered.update(zip(columns, block, strict=True))
+            values = block[columns.index(column)]
         return values
 
 
@@ -213,6 +221,11 @@ def unit_of(name: str) -> str:
     if name.count("(") > 1:
         return ""
     return "A" if re.match(r"i\w?\(|@.*\[i\w*]", _canonical(name.lstrip("-"))) else "V"
+
+
+@lru_cache(maxsize=64)
+def _columns_of(names: tuple[str, ...]) -> Mapping[str, int]:
+    return {_canonical(name): column for column, name in enumerate(names, 1)}
 
 
 @lru_cache(maxsize=4096)

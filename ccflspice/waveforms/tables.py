@@ -97,13 +97,13 @@ class FileTable:
             for values, column in zip(block, columns, strict=True):
                 values[:] = self._stored_column(column, first, last)
             return block
-        step = max(CHUNK_BYTES // self._row.itemsize, 1)
+        step, wanted = max(CHUNK_BYTES // self._row.itemsize, 1), np.array(columns)
         for row in range(first, last, step):
             offset = self._offset + row * self._row.itemsize
             chunk = self._file.array(offset, self._row, min(step, last - row))
-            axis, data = chunk["axis"], chunk["data"]
-            for values, column in zip(block[:, row - first :], columns, strict=True):
-                values[: len(chunk)] = data[:, column - 1] if column else axis
+            part = block[:, row - first : row - first + len(chunk)]
+            part[wanted == 0] = chunk["axis"]
+            part[wanted > 0] = chunk["data"].T[wanted[wanted > 0] - 1]
         return block
 
     def _stored_column(self, column: int, first: int, last: int) -> Array:
