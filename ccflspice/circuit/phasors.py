@@ -51,6 +51,16 @@ class Phasor:
         return Phasor(self.re * factor, self.im * factor)
 
 
+def turned(state: Mapping[str, float], radians: float) -> dict[str, float]:
+    """A phasor circuit's vectors, with every phasor of the fundamental moved on in phase."""
+    result, rotation = dict(state), cmath.exp(1j * radians)
+    for real in (name for name in state if name.endswith("_re)")):
+        if (imaginary := real.replace("_re)", "_im)")) in state:
+            moved = complex(state[real], state[imaginary]) * rotation
+            result[real], result[imaginary] = moved.real, moved.imag
+    return result
+
+
 class Phasors:
     """Adds one harmonic of `network` to `circuit`. Its nodes are NAME_re and NAME_im.
 

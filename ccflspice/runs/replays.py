@@ -5,13 +5,14 @@ runs it whole, and the switching level replays only its hardest moments, each fr
 state just before.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 
 from ccflspice.circuit.netlist import deck_text
 from ccflspice.design.files import load_design
 from ccflspice.design.schema import Design
 from ccflspice.runs import signals
-from ccflspice.runs.decks import plan
+from ccflspice.runs.decks import Plan, plan
 from ccflspice.runs.inverter import inverter_for
 from ccflspice.runs.result import Result
 from ccflspice.runs.warm_start import operating_point, warmed
@@ -23,6 +24,8 @@ _HANDOVER = 12  # not measured: the envelope knows no ripple, so the switches st
 _BEFORE = 12
 _AFTER = 36
 _PHASES = (0, 1 / 6, 1 / 3)  # one of them is within 30° of a peak
+_AROUND_A_RETRY = 4  # its spike comes within three
+_LATTICE = (13, 5)  # Fibonacci numbers, which spread points evenly over two phases
 
 
 def replays(
@@ -30,20 +33,51 @@ def replays(
 ) -> Iterator[Waveforms]:
     """The switching waveforms around some moments of an envelope run."""
     averaged = plan(whole.design, "envelope")
+    for start, stop in _windows(sorted(moments), whole.scope.period):
+        yield from _window(whole, averaged, start, stop, options)
+
+
+def restarts(whole: Result, options: SimulatorOptions) -> Iterator[Waveforms]:
+    """The first retry, at phases all round the cycle.
+
+    The switches start against a resonator that still rings, and their current depends on the
+    phases of that ringing and of the oscillator. On a board, every pair of them comes in time.
+    """
+    period, times = whole.scope.period, [event.time for event in whole.events]
+    retry = next((e.time for e in whole.events if e.name == "retry"), None)
+    if retry is None:
+        return
+    start, stop = retry - _AROUND_A_RETRY * period, retry + _AROUND_A_RETRY * period
+    if any(start - (_HANDOVER + 1) * period < time < retry for time in times):
+        yield from replays(whole, [retry], options)  # too short a pause to start in
+        return
+    averaged, (count, stride) = plan(whole.design, "envelope"), _LATTICE
+    for index in range(count):
+        earlier, turn = index * stride % count / count * period, math.tau * index / count
+        yield from _window(whole, averaged, start - earlier, stop, options, turn)
+
+
+def _window(
+    whole: Result,
+    averaged: Plan,
+    start: float,
+    stop: float,
+    options: SimulatorOptions,
+    turn: float = 0,
+) -> Iterator[Waveforms]:
     removed, period = averaged.inverter.stimulus.lamp_removed_at, whole.scope.period
-    for start, stop in _windows(sorted(moments), period):
-        begin = max(start - _HANDOVER * period, 0.0)
-        state = operating_point(averaged.build, whole.scope.waveforms.between(0, begin))
-        for removal in _removals(removed, begin, stop, period):
-            # A steady deck has a constant supply, and an ammeter in every semiconductor.
-            scenario = {"name": "steady", "stop": stop - begin, **removal}
-            design = load_design(whole.design, {"scenario": scenario})
-            steady = inverter_for(design.model_copy(update={"faults": {}})).stimulus
-            planned = plan(_with_faults_from(design, begin, stop), "switching", stimulus=steady)
-            deck = deck_text(warmed(planned.deck, planned.transient, state))
-            label = f"{averaged.label} at {start:.4g} s"
-            waveforms = simulate(deck, planned.transient.stop, options, label=label).waveforms
-            yield waveforms.between(start - begin, stop - begin)
+    begin = max(start - _HANDOVER * period, 0.0)
+    state = operating_point(averaged.build, whole.scope.waveforms.between(0, begin), turn)
+    for removal in _removals(removed, begin, stop, period):
+        # A steady deck has a constant supply, and an ammeter in every semiconductor.
+        scenario = {"name": "steady", "stop": stop - begin, **removal}
+        design = load_design(whole.design, {"scenario": scenario})
+        steady = inverter_for(design.model_copy(update={"faults": {}})).stimulus
+        planned = plan(_with_faults_from(design, begin, stop), "switching", stimulus=steady)
+        deck = deck_text(warmed(planned.deck, planned.transient, state))
+        label = f"{averaged.label} at {start:.4g} s"
+        waveforms = simulate(deck, planned.transient.stop, options, label=label).waveforms
+        yield waveforms.between(start - begin, stop - begin)
 
 
 def _with_faults_from(design: Design, begin: float, stop: float) -> Design:

@@ -272,7 +272,7 @@ def _worst(key: str, trace: Trace, span: float | None) -> float:
     if key not in _THERMAL:
         return measure.maximum(trace)
     average = measure.rms if key == "current" else measure.mean
-    if span is None or span >= trace.stop - trace.start:
+    if span is None:
         return average(trace)
     values = trace.values
     heat = step_products(values, values) if key == "current" else (values[:-1] + values[1:]) / 2

@@ -14,6 +14,7 @@ from typing import TypeVar
 from ccflspice.circuit.builder import GROUND, Circuit, Instance
 from ccflspice.circuit.deck import Deck, Transient
 from ccflspice.circuit.elements import Capacitor, Inductor
+from ccflspice.circuit.phasors import turned
 from ccflspice.runs.decks import Plan
 from ccflspice.runs.inverter import Build
 from ccflspice.runs.settling import Integrator
@@ -24,13 +25,14 @@ _NOTE = "Starts from the operating point of the envelope level."
 _LARGEST_CORRECTION = 0.2  # V
 
 
-def operating_point(envelope: Build, waveforms: Waveforms) -> dict[str, float]:
+def operating_point(envelope: Build, waveforms: Waveforms, turn: float = 0) -> dict[str, float]:
     """The switching circuit's voltages and currents, by vector, where an envelope run ended.
 
     The two levels share their slow blocks and so those nodes' names; the topology adds the tank.
+    `turn` moves the tank's phase against the controller's, in radians.
     """
     end = waveforms.between(waveforms.stop, waveforms.stop)
-    state = {name.lower(): float(end[name].values[-1]) for name in end.names}
+    state = turned({name.lower(): float(end[name].values[-1]) for name in end.names}, turn)
     return {**state, **(envelope.warm_start(state) if envelope.warm_start else {})}
 
 

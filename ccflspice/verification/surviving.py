@@ -1,6 +1,6 @@
 """Does the board protect itself, and does every part stay within its ratings?"""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 
@@ -16,12 +16,14 @@ from ccflspice.runs.replays import (
     highest_output,
     last_moment,
     replays,
+    restarts,
 )
 from ccflspice.runs.result import Result
 from ccflspice.runs.stress import OVERLOAD, STEADY, Stress, stresses, unseen_ratings
 from ccflspice.verification.hunting import shortened_timer
 from ccflspice.verification.requirements import RATING, Requirement, measured, observed
 from ccflspice.verification.trials import Situation, Trials
+from ccflspice.waveforms import Waveforms
 
 _SHORT = "shorted-output"
 # By name, the scenario and the changes that make each fault. The short is there at power-on, when
@@ -107,7 +109,8 @@ def ratings(trials: Trials) -> Iterator[Requirement]:
 
     def replay(name: str) -> list[Scope]:
         if run := trials.transients.get(name):
-            return _replayed(trials, run, hard_moments(run))
+            retries = _scopes(run, restarts(run, trials.options))
+            return [*retries, *_replayed(trials, run, hard_moments(run))]
         endless = trials.lasting[name]
         return [scope for run in endless for scope in _replayed(trials, run, [last_moment(run)])]
 
@@ -207,7 +210,11 @@ def _within_its_rating(row: Stress) -> Requirement:
 
 
 def _replayed(trials: Trials, run: Result, moments: list[float]) -> list[Scope]:
-    return [replace(run.scope, waveforms=found) for found in replays(run, moments, trials.options)]
+    return _scopes(run, replays(run, moments, trials.options))
+
+
+def _scopes(run: Result, replayed: Iterable[Waveforms]) -> list[Scope]:
+    return [replace(run.scope, waveforms=found) for found in replayed]
 
 
 def _has_stopped(run: Result) -> bool:

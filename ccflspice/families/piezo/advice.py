@@ -43,8 +43,8 @@ REMEDIES = {
     ),
 }
 UNTRIED = (
-    "The current spike at every retry. It depends on how the PZT still rings, and only some "
-    "attempts are replayed, so leave room in the MOSFETs' pulse rating.",
+    "The current spike of a retry at every phase of the PZT's ringing. Thirteen are tried, and "
+    "another may give more, so leave room in the MOSFETs' pulse rating.",
 )
 
 
