@@ -83,7 +83,7 @@ def analyse(plan: Plan, waveforms: Waveforms, *, simulator: str, deck: str) -> R
     is_metered = stimulus.steady and scope.has_edges and not plan.injection
     has_losses = is_metered and not lacking.intersection(loss_vectors(plan.build.circuit))
     watts = losses(plan.build.circuit, end.waveforms) if has_losses else {}
-    notes = [_steady_note(inverter, state, current)] if is_steady else []
+    notes = [_steady_note(inverter, state, current, gave_up)] if is_steady else []
     notes += lamp_notes(inverter, lamps, scope)
     circuit = plan.real_circuit
     strain = Strain.of(inverter, circuit, undisturbed, end)
@@ -168,9 +168,13 @@ def _starved_bursts(inverter: Inverter[Any], measured: dict[str, float | None]) 
     return [f"The bursts average {given}, where their duty asks for {wanted}."]
 
 
-def _steady_note(inverter: Inverter[Any], state: Settling | None, current: float) -> str:
+def _steady_note(
+    inverter: Inverter[Any], state: Settling | None, current: float, gave_up: bool
+) -> str:
     if state is None:
         return "The lamp is dark."
+    if gave_up and state.complaint:
+        return "Not settled: a protection interrupted the run."
     share = current / inverter.programmed_current
     if not state.complaint and abs(share - 1) > OFF_TARGET:
         whose = "The lamps' mean" if len(inverter.lamps) > 1 else "The lamp"

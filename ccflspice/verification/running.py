@@ -62,6 +62,8 @@ def regulation(trials: Trials) -> Iterator[Requirement]:
     for situation, run in trials.steady.items():
         where = str(situation)
         no_lamp = "" if trials.inverter.lamps else " ".join(trials.inverter.unjudged())
+        if any(event.name in _FAULTS for event in run.events) and not run.settled:
+            yield observed("starts_without_a_fault", False, run, f"{where}, {run.level} level")
         yield observed("settles", bool(run.settled), run, where, no_lamp)
         for name, limits in trials.design.limits.required.items():
             if not (situation.worst_lamp and name in _FOLLOW_THE_LAMP):

@@ -111,6 +111,14 @@ def test_a_rise_of_the_supply_that_shoots_through_the_bridge_fails(monkeypatch):
     assert "shoots through" in binding.reason
 
 
+def test_a_latch_that_only_the_edges_show_binds_as_a_fault(monkeypatch):
+    monkeypatch.setattr(verdict, "STAGES", (running.regulation,))
+    starved = {"parts": {"v_gate_zener": 1.71, "c_block": "6.07u", "c_stray": "7.17p"}}
+    binding = ccflspice.verify(BRIDGE, starved | {"limits.supply": [21, 21]}, jobs=1).binding
+    assert (binding.name, binding.condition) == ("starts_without_a_fault", "21 V, switching level")
+    assert "latch tripped" in binding.reason
+
+
 def test_a_run_that_does_not_finish_is_never_a_pass(quick_look, monkeypatch):
     def failing(*_):
         raise SimulatorError("It stopped early.")
