@@ -1,3 +1,4 @@
+import gc
 import os
 import tempfile
 
@@ -13,6 +14,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+gc.set_threshold(100_000)  # as the command line does; a worker's heap is large
 
 
 def pytest_configure(config):
