@@ -68,12 +68,17 @@ def _window(
     removed, period = averaged.inverter.stimulus.lamp_removed_at, whole.scope.period
     begin = max(start - _HANDOVER * period, 0.0)
     state = operating_point(averaged.build, whole.scope.waveforms.between(0, begin), turn)
-    for removal in _removals(removed, begin, stop, period):
+    # What a fault does depends on its instant: unplugging traps that voltage on the output.
+    onsets = (removed or 0.0, *(fault.time for fault in whole.design.faults.values()))
+    for phase in _PHASES if any(begin < time < stop for time in onsets) else _PHASES[:1]:
+        origin = begin - phase * period
         # A steady deck has a constant supply, and an ammeter in every semiconductor.
-        scenario = {"name": "steady", "stop": stop - begin, **removal}
+        scenario = {"name": "steady", "stop": stop - begin}
+        if removed is not None and removed < stop:
+            scenario["remove_lamp_at"] = max(removed - origin, 0.0)
         design = load_design(whole.design, {"scenario": scenario})
         steady = inverter_for(design.model_copy(update={"faults": {}})).stimulus
-        planned = plan(_with_faults_from(design, begin, stop), "switching", stimulus=steady)
+        planned = plan(_with_faults_from(design, origin, stop), "switching", stimulus=steady)
         deck = deck_text(warmed(planned.deck, planned.transient, state))
         label = f"{averaged.label} at {start:.4g} s"
         waveforms = simulate(deck, planned.transient.stop, options, label=label).waveforms
@@ -88,16 +93,6 @@ def _with_faults_from(design: Design, begin: float, stop: float) -> Design:
         if fault.time < stop
     }
     return design.model_copy(update={"faults": faults})
-
-
-def _removals(
-    removed: float | None, begin: float, stop: float, period: float
-) -> list[dict[str, float]]:
-    """Unplugging traps the voltage of that instant on the output, so several are tried."""
-    if removed is None or removed >= stop:
-        return [{}]
-    phases = _PHASES if removed > begin else _PHASES[:1]
-    return [{"remove_lamp_at": max(removed - begin, 0.0) + phase * period} for phase in phases]
 
 
 def hard_moments(whole: Result) -> list[float]:

@@ -25,44 +25,49 @@ from ccflspice.verification.requirements import RATING, Requirement, measured, o
 from ccflspice.verification.trials import Situation, Trials
 from ccflspice.waveforms import Waveforms
 
-_SHORT = "shorted-output"
-# By name, the scenario and the changes that make each fault. The short is there at power-on, when
-# no protection is armed yet.
-_FAULTS: Mapping[str, tuple[str, Mapping[str, str]]] = {
-    "open-lamp": ("open-lamp", {}),
-    "lamp-removed": ("lamp-removed", {}),
-    _SHORT: ("startup", {"faults.output.kind": "short"}),
+# At power-on no protection is armed yet. Once the lamp is lit, no soft start limits the current.
+_SHORT, _LATE_SHORT = SHORTS = "shorted-output", "shorted-while-lit"
+_SCENARIOS = {
+    "open-lamp": "open-lamp",
+    "lamp-removed": "lamp-removed",
+    _SHORT: "startup",
+    _LATE_SHORT: "startup",
 }
+"""By fault."""
 _HELD = 0.1  # s: a small part warms through in about this long
 _NOT_REPLAYED = (
     "Spikes in line steps, in dimming and in faults at the lowest supply: a rating fails there "
     "only if the envelope level already shows it exceeded."
 )
 _OTHER_MOMENTS = (
-    "Faults at other moments: the lamp is unplugged before power-on and once the protections are "
-    "armed, and the output is shorted from power-on. Try others with [faults] and `ccflspice run`."
+    "Faults at other moments: the lamp is unplugged and the output is shorted before power-on, and "
+    "once the protections are armed. Try others with [faults] and `ccflspice run`."
 )
 
 
 def protection(trials: Trials) -> Iterator[Requirement]:
     def fault(case: tuple[str, Situation]) -> Result:
         name, situation = case
-        scenario, changes = _FAULTS[name]
-        changes = {**changes, **trials.short_timers[situation]}
+        scenario, changes = _SCENARIOS[name], dict(trials.short_timers[situation])
+        if name in SHORTS:
+            ready = inverter_for(trials.design_in(situation, changes)).timing.ready
+            time = ready if name == _LATE_SHORT else 0.0
+            changes["faults.output"] = {"kind": "short", "time": time}
         run = trials.run(situation, scenario, changes)
         if _has_stopped(run):
             return run
         longer = run.waveforms.stop + inverter_for(run.design).timing.gives_up
         return trials.run(situation, scenario, {**changes, "scenario.stop": longer})
 
-    offered = [name for name in _FAULTS if trials.offers(_FAULTS[name][0], f"The fault {name}")]
+    offered = [name for name in _SCENARIOS if trials.offers(_SCENARIOS[name], f"The fault {name}")]
     # A cold old lamp runs at a higher voltage, and so leaves more in the tank when it is unplugged.
     hardest = trials.hardest(trials.highest)
     ends = [end for end in (Situation(trials.lowest), hardest) if end in trials.starts]
     probed = trials.each(lambda end: shortened_timer(trials, end), ends)
-    runs = trials.each(fault, product(offered, probed))
+    cases = product(offered, probed)
+    runs = trials.each(fault, (c for c in cases if c[0] != _LATE_SHORT or c[1] == hardest))
     for (name, situation), run in runs.items():
-        if name != _SHORT:  # a board may run on into a short, if its parts bear that for good
+        if name not in SHORTS:  # a board may run on into a short, if its parts bear that for good
             yield observed("shuts_down", _has_stopped(run), run, f"{name}, {situation}")
         if situation == hardest:
             trials.transients[name] = run

@@ -173,6 +173,10 @@ def test_a_part_that_only_a_fault_breaks_fails_the_command():
     assert (result.exit_code, printed["passed"], printed["level"]) == (1, False, "switching")
     assert (printed["binding"]["name"], printed["binding"]["part"]) == ("rating", "C4")
     assert set(row["values"]) >= {"startup", "open-lamp", "lamp-removed", "shorted-output"}
+    (amperes,) = (
+        r["values"] for r in printed["stress"] if (r["part"], r["key"]) == ("Mu1_n", "peak_current")
+    )
+    assert amperes["shorted-while-lit"] > 1.1 * amperes["shorted-output"]  # no soft start is left
     assert row["values"]["steady"] == pytest.approx(2**0.5 * 650, rel=0.15)
     assert row["values"]["open-lamp"] > 1730  # the lamp's striking voltage
     assert "lost during the soft start" in " ".join(printed["unjudged"])

@@ -64,8 +64,11 @@ def power_input(sheet: Sheet) -> None:
 
 
 def core(sheet: Sheet) -> None:
-    """Step 2 sizes the core for a lit lamp, but the secondary's flux is highest without one."""
-    sheet.section("Core, with no lamp")
+    """Step 2 sizes the core for a lit lamp, but its flux is highest in a fault.
+
+    With no lamp the secondary rings up. Into a short, the bridge opens to a full square wave.
+    """
+    sheet.section("Core, in a fault")
     choices, design = sheet.choices, sheet.design
     turns = {step.name: step.value for step in sheet.steps}
     primary, secondary = turns["primary turns"], turns["secondary turns"]
@@ -73,18 +76,23 @@ def core(sheet: Sheet) -> None:
     volts = math.sqrt(2) * max(_OVP_OVERSHOOT * held, _RINGING * sheet.lamp_voltage)
     equation = f"V_OPEN = √2·max({_OVP_OVERSHOOT}·C10/C4·1 V, {_RINGING:g}·V_LAMP)"
     sheet.figure("highest output, peak", volts, "V", equation, "the lamp is unplugged")
-    tesla_mm2 = 1e6 * volts / (2 * math.pi * equations.switching_frequency(design) * secondary)
+    hertz = equations.switching_frequency(design)
+    tesla_mm2 = {
+        ("unplugged", "V_OPEN/(2π·F·N_S·A_E)"): 1e6 * volts / (2 * math.pi * hertz * secondary),
+        ("shorted", "V_MAX/(4·F·N_P·A_E)"): 1e6 * sheet.highest_supply / (4 * hertz * primary),
+    }
 
     area = choices.core_area_mm2
     if not sheet.given & {"procedure.core_area_mm2", "procedure.primary_turns"}:
-        area = max(area, math.ceil(_FLUX_MARGIN * tesla_mm2 / choices.saturation))
+        area = max(area, math.ceil(_FLUX_MARGIN * max(tesla_mm2.values()) / choices.saturation))
     sheet.figure("core area, mm²", area, "", "A_E", "procedure.core_area_mm2 or more")
-    flux = sheet.figure(
-        "flux density, unplugged", tesla_mm2 / area, "T", "V_OPEN/(2π·F·N_S·A_E)", "Faraday's law"
+    flux = max(
+        sheet.figure(f"flux density, {fault}", value / area, "T", law, "Faraday's law")
+        for (fault, law), value in tesla_mm2.items()
     )
     if flux > choices.saturation:
         sheet.warnings.append(
-            f"With no lamp the core may reach {format_quantity(flux, 'T', 3)}, and it saturates at "
+            f"In a fault the core may reach {format_quantity(flux, 'T', 3)}, and it saturates at "
             f"{format_quantity(choices.saturation, 'T')}. Raise procedure.core_area_mm2 or "
             "procedure.primary_turns."
         )

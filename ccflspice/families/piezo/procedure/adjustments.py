@@ -6,6 +6,7 @@ from ccflspice.families.piezo.procedure.matching import Sheet, strike_margin
 from ccflspice.synthesis.choices import TIMING_CAPACITOR
 from ccflspice.synthesis.procedure import Adjustment
 from ccflspice.verification.requirements import Requirement
+from ccflspice.verification.surviving import SHORTS
 
 _UNSTABLE = ("settles", "phase_margin", "gain_margin", "analog_dimming")
 
@@ -24,7 +25,7 @@ def adjustments(sheet: Sheet, failed: Requirement) -> Iterator[Adjustment]:
         yield _slower(sheet)
     elif failed.name in ("burst_dimming", "rides_a_line_step"):
         yield {"parts.c_fb": TIMING_CAPACITOR.rounded(sheet.design.parts.c_fb / 1.4)}
-    elif failed.stress and failed.condition == "shorted-output":
+    elif failed.stress and failed.condition in SHORTS:
         # A quicker sweep reaches the no-lock fault before the shorted PZT has rung up.
         yield {"parts.c_fb": TIMING_CAPACITOR.rounded(sheet.design.parts.c_fb / 4.5)}
     elif failed.name == "efficiency":
