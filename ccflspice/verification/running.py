@@ -19,7 +19,7 @@ _FOLLOW_THE_LAMP = ("lamp_voltage", "efficiency")  # so their limits are for the
 _MEANS = ("lamp_current", "lamp_voltage", "average_current")
 _BURST_ERROR = 0.4  # of the average that the duty asks for: each burst loses its rise
 _BURSTS, _MOST_BURSTS = 3, 100
-_FAST_RISE = 30  # carrier cycles
+_FAST_RISE, _AFTER_A_RISE = 30, 50  # carrier cycles
 _STEP = {"loop.inject": "step"}
 
 
@@ -109,10 +109,14 @@ def line_steps(trials: Trials) -> Iterator[Requirement]:
 
 def _fast_rise(trials: Trials, rise: float) -> Iterator[Requirement]:
     """It can also pass through a gate drive, which only the switching level shows."""
-    changes = {"scenario": {"duration": rise, "voltage": trials.highest}}
-    starts = trials.running(trials.ends[:-1])
-    runs = trials.each(lambda start: trials.run(start, "line-step", changes, "switching"), starts)
-    for start, run in runs.items():
+
+    def step(start: Situation) -> Result:
+        timing = trials.inverter_in(start).timing
+        stop = timing.settling + rise + _AFTER_A_RISE / timing.carrier
+        changes = {"duration": rise, "voltage": trials.highest, "stop": stop}
+        return trials.run(start, "line-step", {"scenario": changes}, "switching")
+
+    for start, run in trials.each(step, trials.running(trials.ends[:-1])).items():
         where = f"from {start} to {trials.ends[-1]} in {format_quantity(rise, 's')}, edge by edge"
         trials.disturbed[where] = run
         # Not every circuit looks for such faults, so finding none is no pass.
