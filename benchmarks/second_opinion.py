@@ -114,6 +114,8 @@ class SecondOpinion:
         changes: dict[str, Any] = {"scenario.name": "open-lamp", "supply.voltage": self.highest}
         if timer := self.timer:
             changes[f"parts.{timer.key}"] = timer.kept * self._part(timer.key)
+            timing = inverter_for(self._at(changes)).timing  # the loop may now be the slower
+            changes["scenario.stop"] = timing.gives_up + timing.settling
         whole = ccflspice.run(self.design, changes, level="envelope", timeout=self.options.timeout)
         acts = [e.time for e in whole.events if e.name in ("overvoltage", "retry", "shutdown")]
         if not acts:
