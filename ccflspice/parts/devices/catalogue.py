@@ -219,6 +219,13 @@ _DEVICES: tuple[Semiconductor, ...] = (
         Cgs=900e-12, Cgdmax=800e-12, Cgdmin=40e-12, Cjo=300e-12,
     ),
     _mosfet(
+        "NMOS_100V_17A", "100 V logic-level N-MOSFET in a power package, 0.12 Ω at 4.5 V.",
+        DeviceRatings(voltage=100, gate_voltage=16, current=17, peak_current=60, power=2.5,
+                      source=_ASSUMED),
+        Vto=1.5, Kp=15, Rd=0.098, Rb=0.025,
+        Cgs=750e-12, Cgdmax=900e-12, Cgdmin=60e-12, Cjo=400e-12,
+    ),
+    _mosfet(
         "NMOS_150V", "150 V logic-level N-MOSFET, 0.3 Ω at 4.5 V.",
         DeviceRatings(voltage=150, gate_voltage=20, current=2, peak_current=8, power=1.25,
                       source=_ASSUMED),
