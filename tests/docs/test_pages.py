@@ -1,4 +1,4 @@
-"""Each page's commands run in order in an empty folder, as its reader would type them.
+"""Each page's commands and Python run in order in an empty folder, as its reader would type them.
 
 A fenced block that begins `# NAME` is saved as that file. A command that ends `# fails` must exit
 with status 1. Those that take minutes are cut down by `shortened`; other tests run them at length.
@@ -6,6 +6,7 @@ with status 1. Those that take minutes are cut down by `shortened`; other tests 
 
 import re
 import shlex
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -22,6 +23,7 @@ PAGES = {
 }
 COMMAND = re.compile(r"^    ccflspice ((?:.*\\\n)*.*)$", re.MULTILINE)
 NAMED_FILE = re.compile(r"^```\w+\n(# (\S+\.\w+)\n.*?)^```", re.MULTILINE | re.DOTALL)
+PYTHON = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 SWEPT = np.linspace(54e3, 68e3, 401)
 
 
@@ -74,6 +76,10 @@ def lamp_points(name):
     save_table(name, "Current (mA),Voltage (V)", [1, 2, 4, 6], [620, 610, 580, 560])
 
 
+def a_raw_file(name):
+    ccflspice.run("ucc3973-royer", {"supply.voltage": 22}).waveforms.save(name)
+
+
 READERS_OWN = {
     "my.toml": lambda name: Path(name).write_text('base = "ucc3973-royer"\n'),
     "my-design.toml": lambda name: Path(name).write_text('base = "ucc3973-royer"\n'),
@@ -81,9 +87,8 @@ READERS_OWN = {
     "in.csv": an_input_sweep,
     "out.s1p": an_output_sweep,
     "points.csv": lamp_points,
-    "ucc3973-royer.raw": lambda name: ccflspice.run(
-        "ucc3973-royer", {"supply.voltage": 22}
-    ).waveforms.save(name),
+    "ucc3973-royer.raw": a_raw_file,
+    "out.raw": a_raw_file,
 }
 
 
@@ -102,6 +107,18 @@ def test_the_commands_of(page, tmp_path, monkeypatch):
         assert result.exit_code == line.endswith("# fails"), f"{line}\n{result.output}"
         written = [word for before, word in pairwise(words) if before == "-o"]
         assert all(Path(name).exists() for name in written), line
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", sorted(name for name in PAGES if PYTHON.search(PAGES[name])))
+def test_the_python_of(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(ccflspice, "synthesize", partial(ccflspice.synthesize, simulate=False))
+    monkeypatch.setattr(ccflspice, "verify", partial(ccflspice.verify, level="envelope"))
+    code = "\n".join(PYTHON.findall(PAGES[page]))
+    for name in (name for name in READERS_OWN if f'("{name}"' in code):
+        READERS_OWN[name](name)
+    exec(code, {})
 
 
 @pytest.mark.parametrize("page", sorted(PAGES))
