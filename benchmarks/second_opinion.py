@@ -110,10 +110,15 @@ class SecondOpinion:
             yield "the controller runs on with the lamp unplugged"
 
     def no_lamp(self) -> Iterator[str]:
+        """A hurried soft start overshoots, so what it shows is checked with the board's own."""
+        found = list(self._unlit(self.timer.kept if self.timer else 1))
+        yield from self._unlit(1) if found and self.timer and self.timer.starts_softly else found
+
+    def _unlit(self, kept: float) -> Iterator[str]:
         """From power-on, until the protection first acts."""
         changes: dict[str, Any] = {"scenario.name": "open-lamp", "supply.voltage": self.highest}
         if timer := self.timer:
-            changes[f"parts.{timer.key}"] = timer.kept * self._part(timer.key)
+            changes[f"parts.{timer.key}"] = kept * self._part(timer.key)
             timing = inverter_for(self._at(changes)).timing  # the loop may now be the slower
             changes["scenario.stop"] = timing.gives_up + timing.settling
         whole = ccflspice.run(self.design, changes, level="envelope", timeout=self.options.timeout)
