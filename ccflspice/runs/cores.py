@@ -11,7 +11,7 @@ from ccflspice.circuit.nodes import signal
 from ccflspice.circuit.windings import couplings, inductances
 from ccflspice.design.cores import Core
 from ccflspice.design.schema import Design
-from ccflspice.runs.naming import named_part, with_copies
+from ccflspice.runs.naming import keys_by_part
 from ccflspice.waveforms import Trace, Waveforms
 
 SATURATED_INDUCTANCE = 0.05
@@ -78,13 +78,10 @@ def saturation_node(winding: str) -> str:
 
 def cores_of(design: Design, circuit: Circuit) -> dict[str, Core]:
     """The design's `[cores]`, by their windings' own names."""
-    coils = _coils(circuit).values()
-    named = {name: named_part(design, f"cores.{name}", coils, "winding") for name in design.cores}
     cores: dict[str, Core] = {}
-    for name, coil in with_copies(design, named, coils):
-        core, inherited = design.cores[name], cores.get(coil.name, Core())
-        own = {key: getattr(core, key) for key in core.model_fields_set}
-        cores[coil.name] = inherited.model_copy(update=own)
+    for coil, name, key in keys_by_part(design, "cores", _coils(circuit).values(), "winding"):
+        given = {key: getattr(design.cores[name], key)}
+        cores[coil.name] = cores.get(coil.name, Core()).model_copy(update=given)
     return cores
 
 

@@ -1,6 +1,6 @@
 """Finding the part that a key of a design names, as in `ratings.c_ballast.voltage`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TypeVar
 
 from ccflspice.circuit.builder import Instance
@@ -22,21 +22,32 @@ def named_part(design: Design, key: str, parts: Iterable[_E], what: str = "part"
     raise refusal(design, key, f"the circuit has no such {what}. {remedy}")
 
 
-def with_copies(
-    design: Design, named: Mapping[str, _E], parts: Iterable[_E]
-) -> list[tuple[str, _E]]:
-    """An entry for one of the first lamp's parts is also for the other lamps' copies of it.
+def keys_by_part(
+    design: Design, table: str, parts: Iterable[_E], what: str = "part"
+) -> list[tuple[_E, str, str]]:
+    """Each key that is set in `ratings` or `cores`: its part, the name it is under, and itself.
 
-    The copies come first, so that an entry of their own takes the place of that one.
+    A later one takes the place of an earlier one, even under the part's other name. An entry for
+    one of the first lamp's parts is also for the other lamps' copies that have none of their own.
     """
     by_name = {part.name: part for part in parts}
+    own: list[tuple[_E, str, str]] = []
+    names_in: dict[tuple[str, str, str], str] = {}
+    for dotted, setting in design.settings.items():
+        if dotted.startswith(f"{table}."):
+            name, _, key = dotted.removeprefix(f"{table}.").rpartition(".")
+            part = named_part(design, f"{table}.{name}", by_name.values(), what)
+            if (other := names_in.setdefault((part.name, key, setting.place), name)) != name:
+                problem = f"{table}.{other}.{key} is for {part.name} too. Keep one."
+                raise refusal(design, f"{table}.{name}", problem)
+            own.append((part, name, key))
     inherited = [
-        (name, by_name[copy])
-        for name, part in named.items()
+        (by_name[copy], name, key)
+        for part, name, key in own
         for copy in copies(part.name, design.lamp.count)[1:]
         if copy in by_name
     ]
-    return [*inherited, *named.items()]
+    return [*inherited, *own]
 
 
 def refusal(design: Design, key: str, problem: str) -> InputError:

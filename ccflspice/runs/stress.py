@@ -21,7 +21,7 @@ from ccflspice.runs.cores import Winding, windings
 from ccflspice.runs.decks import LEADS
 from ccflspice.runs.faults import is_damage
 from ccflspice.runs.inverter import Inverter
-from ccflspice.runs.naming import named_part, refusal, with_copies
+from ccflspice.runs.naming import keys_by_part, refusal
 from ccflspice.runs.part_signals import lamp_ammeter, part_signals
 from ccflspice.runs.probes import Scope
 from ccflspice.waveforms import Trace, Waveforms
@@ -141,15 +141,12 @@ def ratings_of(inverter: Inverter[Any], circuit: Circuit) -> Ratings:
         if isinstance(part, Device) and isinstance(part.card, Semiconductor):
             own = part.card.ratings
             ratings |= {(part.name, key): (value, own.source) for key, value in own.limits.items()}
-    parts = bought_parts(inverter, circuit)
-    named = {name: named_part(design, f"ratings.{name}", parts) for name in design.ratings}
-    for name, element in with_copies(design, named, parts):
-        for key, value in ((key, value) for key, value in design.ratings[name] if value):
-            if key not in (keys := _keys_of(element, circuit)):
-                problem = f"{element.name} has no {key}. {suggest('', keys)}"
-                raise refusal(design, f"ratings.{name}", problem)
-            setting = design.settings[f"ratings.{name}.{key}"]
-            ratings[element.name, key] = value, setting.origin or "The design's [ratings]"
+    for part, name, key in keys_by_part(design, "ratings", bought_parts(inverter, circuit)):
+        if key not in (keys := _keys_of(part, circuit)):
+            problem = f"{part.name} has no {key}. {suggest('', keys)}"
+            raise refusal(design, f"ratings.{name}", problem)
+        source = design.settings[f"ratings.{name}.{key}"].origin or "The design's [ratings]"
+        ratings[part.name, key] = getattr(design.ratings[name], key), source
     return ratings
 
 
