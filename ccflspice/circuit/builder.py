@@ -24,6 +24,7 @@ from ccflspice.circuit.expression import Expr, Value, current
 from ccflspice.circuit.parameters import Parameter
 
 GROUND = "0"
+WIRE = 1e-3  # Ω
 _E = TypeVar("_E", bound=Element)
 
 

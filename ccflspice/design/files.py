@@ -204,14 +204,14 @@ def design_text(settings: Settings, heading: str = "", comments: Mapping[str, st
     `heading` opens the file, and `comments` go above their keys.
     """
     settings = self_contained(settings)
-    lines = [*_comment(heading), f"format = {FORMAT}"]
+    lines = [*comment_lines(heading), f"format = {FORMAT}"]
     tables = list(dict.fromkeys(["", *map(_table, settings)]))
     ordered = sorted(settings, key=lambda key: tables.index(_table(key)))
     for table, keys in groupby(ordered, _table):
         lines += ["", f"[{'.'.join(map(_key, table.split('.')))}]"] if table else []
         for key in keys:
             lines += [
-                *_comment(comments.get(key, "")),
+                *comment_lines(comments.get(key, "")),
                 f"{_key(key.rpartition('.')[2])} = {setting_text(settings[key])}",
             ]
     return "\n".join([*lines, ""])
@@ -243,6 +243,6 @@ def _value(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def _comment(text: str) -> list[str]:
+def comment_lines(text: str) -> list[str]:
     printable = ("".join(filter(str.isprintable, line)) for line in text.splitlines())
     return [f"# {line}".rstrip() for line in printable]

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from ccflspice.circuit.builder import GROUND, Circuit, Instance, Subcircuit
+from ccflspice.circuit.builder import GROUND, WIRE, Circuit, Instance, Subcircuit
 from ccflspice.circuit.elements import Piecewise, Pulse
 from ccflspice.circuit.netlist import library_text
 from ccflspice.design.channels import LampChannel
+from ccflspice.design.faults import OUTPUT
 from ccflspice.design.lamp import Lamp
 from ccflspice.design.scenarios import Stimulus
 from ccflspice.design.schema import Design
@@ -107,4 +108,10 @@ def overstressed(
 
 def resistor_or_wire(circuit: Circuit, name: str, a: str, b: str, ohms: float) -> None:
     """SPICE has no 0 Ω resistor; a milliohm keeps both node names."""
-    circuit.resistor(name, a, b, max(ohms, 1e-3))
+    circuit.resistor(name, a, b, max(ohms, WIRE))
+
+
+def shorted_output(design: Design) -> str:
+    """Why the lamp stays dark, if the design's own faults say so; no remedy then applies."""
+    is_shorted = OUTPUT in design.faults and design.faults[OUTPUT].kind == "short"
+    return "The output is shorted." if is_shorted else ""

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ccflspice.circuit.builder import Circuit, Instance
+from ccflspice.circuit.builder import WIRE, Circuit, Instance
 from ccflspice.circuit.elements import Capacitor, Device, Element, Inductor, Resistor
 from ccflspice.circuit.windings import couplings
 from ccflspice.design.files import load_design
@@ -31,7 +31,8 @@ _KINDS = {
     "M": "MOSFET",
     "S": "switch",
 }
-_ZENER = "zener diode"
+_ZENER, _LINK = "zener diode", "wire link"
+_ZENER_PULSE = 0.1  # A: any zener bears less
 # The stress below which every part of the kind will do, by its letter and the key of `[ratings]`.
 _ORDINARY = {
     ("R", "voltage"): 40.0,
@@ -112,9 +113,9 @@ def parts_list(design: Design, stress: Sequence[Stress]) -> list[OrderLine]:
     alike: dict[tuple[str, str, str, bool], list[Package]] = {}
     for package in (*joined, *singles):
         members = [parts[name] for name in package.elements if name in parts]
-        is_fuse = package.description == "fuse"  # its resistance is not what one orders it by
-        value = "" if is_fuse else _value(package, members, circuit)
-        tolerance = "" if is_fuse else tolerances.get(package.elements[0], "")
+        is_plain = package.description in ("fuse", _LINK)  # not ordered by their resistance
+        value = "" if is_plain else _value(package, members, circuit)
+        tolerance = "" if is_plain else tolerances.get(package.elements[0], "")
         is_seen = not seen.isdisjoint(package.elements)
         alike.setdefault((package.description, value, tolerance, is_seen), []).append(package)
     lines = [
@@ -165,6 +166,8 @@ def _numbered(designator: str) -> tuple[str, int]:
 def _kind(part: Element) -> str:
     if isinstance(part, Instance):
         return part.subcircuit.name
+    if isinstance(part, Resistor) and part.value == WIRE:
+        return _LINK
     is_zener = isinstance(part, Device) and part.card.name.startswith("ZENER")
     return _ZENER if is_zener else _KINDS.get(part.name[0].upper(), "part")
 
@@ -195,10 +198,10 @@ def _needs(same: Sequence[Package], stress: Sequence[Stress]) -> list[Need]:
 
 
 def _matters(package: Package, row: Stress) -> bool:
-    if package.description == "fuse":
+    if package.description in ("fuse", _LINK):
         return row.key == "current"
     if package.description == _ZENER:
-        return row.key == "power"
+        return row.key == "power" or (row.key == "peak_current" and row.least_rating > _ZENER_PULSE)
     if not row.key:  # flux, which is the same all round a core
         return bool(package.turns) and row.part == package.elements[-1]
     ordinary = _ORDINARY.get((row.part[0].upper(), row.key), -math.inf)

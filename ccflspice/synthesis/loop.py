@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ccflspice.errors import InputError
 from ccflspice.settings import FORMAT, Setting, Settings
 from ccflspice.simulator import SimulatorOptions
+from ccflspice.synthesis import write_up
 from ccflspice.synthesis.procedure import Adjustment, procedure_for
 from ccflspice.synthesis.proposal import Proposal, propose
 from ccflspice.synthesis.ratings import needed_ratings, stronger_devices
@@ -93,8 +94,8 @@ def synthesize(
             break
         rounds.append(rated(attempt(*following)))
     best = max(rounds, key=_progress)
-    if best.verification:
-        best.verification.decided()
+    if best.verification and (binding := best.verification.decided().binding):
+        return replace(best, text=write_up.marked_as_failing(best.text, str(binding)))
     return best
 
 

@@ -4,7 +4,7 @@ import textwrap
 from dataclasses import replace
 from typing import Any
 
-from ccflspice.design.files import design_text
+from ccflspice.design.files import comment_lines, design_text
 from ccflspice.settings import Settings
 from ccflspice.synthesis.worksheet import Worksheet
 
@@ -36,6 +36,12 @@ def file_text(sheet: Worksheet[Any, Any], document: str, chosen: Settings) -> st
     heading = "\n".join(textwrap.fill(paragraph, _COMMENT_WIDTH) for paragraph in paragraphs)
     settings = all_settings(sheet)
     return design_text(settings, heading, _comments(sheet, settings))
+
+
+def marked_as_failing(text: str, binding: str) -> str:
+    """The nearest design is written too, and the file must not pass for a finished one."""
+    said = f"This design FAILS `ccflspice verify`, and may lack ratings. What binds: {binding}"
+    return "\n".join([*comment_lines(textwrap.fill(said, _COMMENT_WIDTH)), text])
 
 
 def _table_rank(key: str) -> int:

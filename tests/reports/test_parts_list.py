@@ -55,6 +55,13 @@ def test_a_rating_allows_for_a_fault_that_a_slow_timer_ends():
     assert listed("ucc3973-royer", stress=[hot])["Rbase"].ratings == ["power 500 mW"]  # 1.2·2/5
 
 
+def test_no_ohms_are_a_link_and_a_zener_is_rated_for_its_pulses():
+    pulse = borne("Dtank", "peak_current", "A", steady=0, startup=2.9)
+    parts = listed("ucc3972-royer", {"parts.r_shunt": 0, "parts.v_tank_zener": 18}, [pulse])
+    assert (parts["Rshunt"].kind, parts["Rshunt"].value) == ("wire link", "")
+    assert parts["Dtank"].ratings == ["peak_current 4 A"]
+
+
 def test_a_tolerance_is_the_designs_own_or_is_marked(royer):
     assert (royer["Cballast"].value, royer["Cballast"].tolerance) == ("27 pF", "±2 %")
     assert royer["T1"].tolerance == "±3 %"

@@ -77,6 +77,8 @@ def test_a_missed_specification_exits_with_1_and_keeps_the_file(tmp_path):
     assert [verdict["name"] for verdict in verdicts if not verdict["passed"]] == ["efficiency"]
     assert document["verification"]["binding"]["remedy"]
     assert (tmp_path / "mine.toml").read_text("utf-8") == document["design"]
+    assert document["design"].startswith("# This design FAILS")
+    assert api.load_design(tmp_path / "mine.toml").parts.r_sense == 464
 
 
 def test_an_impossible_request_exits_with_2_and_writes_nothing(tmp_path):

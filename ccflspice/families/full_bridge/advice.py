@@ -7,7 +7,7 @@ from ccflspice import measure
 from ccflspice.chips.oz960 import table
 from ccflspice.design.channels import copies
 from ccflspice.design.scenarios import Stimulus
-from ccflspice.families.common import overstressed
+from ccflspice.families.common import overstressed, shorted_output
 from ccflspice.families.full_bridge import equations, switching
 from ccflspice.families.full_bridge.averaged_bridge import p_gate_drive
 from ccflspice.families.full_bridge.parts import FullBridgeDesign
@@ -135,7 +135,7 @@ def diagnose(
         return
     lit = "strike" in names or "regulation" in names
     if not lit and stimulus.lamp_removed_at != 0:
-        yield _no_strike(design, scope)
+        yield shorted_output(design) or _no_strike(design, scope)
     if scope.trace("latched").values[-1] > 0.5:
         cause = (
             "The ignition timer ran out while OVP held the output."

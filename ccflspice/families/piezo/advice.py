@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from ccflspice import measure
 from ccflspice.chips.ucc3975 import table
 from ccflspice.design.scenarios import Stimulus
-from ccflspice.families.common import beyond, highest_supply, overstressed
+from ccflspice.families.common import beyond, highest_supply, overstressed, shorted_output
 from ccflspice.families.piezo import equations
 from ccflspice.families.piezo.parts import PiezoDesign
 from ccflspice.families.piezo.stage import OHMIC_SHARE, SWITCH_PEAK
@@ -170,8 +170,8 @@ def _open_lamp(design: PiezoDesign, scope: Scope) -> str:
 
 def _no_lock(design: PiezoDesign, scope: Scope, programmed: float, *, struck: bool) -> str:
     seen = "No lock: COMP swept the whole frequency range. "
-    if faults := list(_range_faults(design)):
-        return seen + faults[0]
+    if cause := shorted_output(design) or next(_range_faults(design), ""):
+        return seen + cause
     if not struck:
         return seen + (
             f"The lamp did not strike: its voltage peaked at "

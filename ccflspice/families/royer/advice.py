@@ -7,7 +7,7 @@ from ccflspice import measure
 from ccflspice.chips.ucc3972 import table
 from ccflspice.design.scenarios import Stimulus
 from ccflspice.errors import NotMeasurableError
-from ccflspice.families.common import beyond, highest_supply, overstressed
+from ccflspice.families.common import beyond, highest_supply, overstressed, shorted_output
 from ccflspice.families.royer import equations, networks
 from ccflspice.families.royer.parts import RoyerDesign
 from ccflspice.quantities import format_quantity
@@ -38,9 +38,10 @@ REMEDIES = {
     "rides_a_line_step": "The tank follows a fast rise of the supply. Raise the trip level with "
     "parts.r_divider_bottom, lower parts.c_fb, or slow the rise.",
     "burst_dimming": "Lower parts.c_fb, so that each burst starts sooner.",
-    "shuts_down": "Lower parts.r_divider_bottom, so that the lowest supply can reach the trip "
-    "level, and raise parts.turns_ratio to keep the running tank below it. A supply under about "
-    "5 V cannot reach the controller's own 7 V, so raise it, or detect an open lamp otherwise.",
+    "shuts_down": "The lowest supply must take the tank to the trip level. Under about 5 V it "
+    "cannot reach the controller's own 7 V: raise it, or detect an open lamp otherwise. Above "
+    "that, lower parts.r_divider_bottom, and raise parts.turns_ratio to keep the running tank "
+    "below the level.",
     **dict.fromkeys(
         ("Qa", "Qb"),
         "For the base, lower parts.aux_ratio. For the collector, lower parts.v_tank_zener or fit "
@@ -135,7 +136,7 @@ def diagnose(
         )
         return
     if "strike" not in names and stimulus.lamp_removed_at != 0:
-        yield from _no_strike(design, scope)
+        yield shorted_output(design) or _no_strike(design, scope)
     if scope.trace("latched").values[-1] > 0.5:
         yield (
             f"The open-lamp latch tripped: the tank drop passed {trip:.3g} V in seven cycles. "
@@ -151,9 +152,9 @@ def _is_level(end: Scope) -> bool:
     return not end.is_silent() and measure.minimum(current) > 0.8 * measure.maximum(current)
 
 
-def _no_strike(design: RoyerDesign, scope: Scope) -> Iterator[str]:
+def _no_strike(design: RoyerDesign, scope: Scope) -> str:
     reached = signals.peak(scope["lamp_voltage"])
-    yield (
+    return (
         f"The lamp did not strike: its voltage peaked at {format_quantity(reached, 'V', 3)}, and "
         f"it needs {format_quantity(design.lamp.striking_voltage, 'V', 3)}. {_STRIKING}"
     )
