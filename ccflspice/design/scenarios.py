@@ -130,7 +130,7 @@ def _open_lamp(_: ScenarioSettings, supply: float, timing: Timing) -> Stimulus:
 
 def _lamp_removed(settings: ScenarioSettings, supply: float, timing: Timing) -> Stimulus:
     time = settings.time or timing.ready
-    stop = max(time, timing.ready) + timing.trips
+    stop = max(time, timing.ready) + max(timing.trips, 3 * _WINDOW_CYCLES / timing.carrier)
     return replace(_from_power_on(supply, timing, stop), lamp_removed_at=time)
 
 

@@ -86,7 +86,8 @@ def analyse(plan: Plan, waveforms: Waveforms, *, simulator: str, deck: str) -> R
     notes = [_steady_note(inverter, state, current, gave_up)] if is_steady else []
     notes += lamp_notes(inverter, lamps, scope)
     circuit = plan.real_circuit
-    strain = Strain.of(inverter, circuit, undisturbed, end)
+    stops = any(e.name == "shutdown" and e.time > end.waveforms.start for e in events)
+    strain = Strain.of(inverter, circuit, undisturbed, end, stops=stops and not stimulus.burst)
     warnings = [*plan.warnings, *strain.warnings, *_starved_bursts(inverter, measured), *reasons]
     pins = pin_voltages(inverter.design.controller.part, circuit, end.waveforms)
     doubts: tuple[str, ...] = ()

@@ -25,6 +25,10 @@ EASED = (
     "The strikes: this run skips the soft start, so its lamps were given lower striking voltages. "
     "From power-on, every lamp strikes at its own."
 )
+UNARMED_BURSTS = (
+    "These bursts begin before the protections are armed, so a real board may shut down where this "
+    "run does not. `ccflspice verify` arms them."
+)
 _LONG_STEPS = Solver(step_scale=3)  # only the end state and the events are read
 
 
@@ -33,6 +37,29 @@ def needs_proof(steady: Plan) -> bool:
     stimulus = steady.inverter.stimulus
     skips = stimulus.skips_delay and bool(steady.build.initial_voltages)
     return stimulus.steady and skips and stimulus.lamp_removed_at is None
+
+
+def is_unarmed(planned: Plan) -> bool:
+    """Whether a line step or a burst comes before the protections are, in a deck that skips."""
+    stimulus, timing = planned.inverter.stimulus, planned.inverter.timing
+    skips = stimulus.skips_delay and bool(planned.build.initial_voltages)
+    time = planned.inverter.design.scenario.time or timing.settling
+    is_disturbed = bool(stimulus.burst) or planned.inverter.design.scenario.name == "line-step"
+    return skips and is_disturbed and time < (timing.armed or timing.ready)
+
+
+def once_armed(unarmed: Plan) -> Plan:
+    design = unarmed.inverter.design
+    later = design.scenario.model_copy(update={"time": unarmed.inverter.timing.ready, "stop": None})
+    return plan(design.model_copy(update={"scenario": later, "loop": Loop()}), "envelope")
+
+
+def with_the_trip(result: Result, armed: Result) -> Result:
+    """A line step's result, with a note if the same step latches off a board that is armed."""
+    if armed.time_to_shut_down is None or result.time_to_shut_down is not None:
+        return result
+    note = "This step comes before the protections are armed. Once they are, the board shuts down."
+    return replace(result, notes=(note, *armed.notes, *result.notes))
 
 
 def from_power_on(steady: Plan) -> Plan:

@@ -82,7 +82,16 @@ class Result(Tabular):
         """From the fault, or else from the run's start, if the board shuts down and ends dark."""
         since = self.fault_time or 0.0
         stops = (e.time - since for e in self.events if e.name == "shutdown" and e.time >= since)
-        return None if self.lit else next(stops, None)
+        states = [e.name for e in self.events if e.name in ("start", "retry", "shutdown")]
+        ends_dark = not self.lit or states[-1:] == ["shutdown"]  # even within the last cycles
+        return next(stops, None) if ends_dark and not self.restarts_in_bursts else None
+
+    @property
+    def restarts_in_bursts(self) -> bool:
+        """Whether each pause shuts the controller down, and each burst starts it afresh."""
+        names = [event.name for event in self.events]
+        after = names[names.index("shutdown") :] if "shutdown" in names else []
+        return self.design.scenario.name == "burst-dimming" and "start" in after
 
     @property
     def dark_lamps(self) -> list[int]:

@@ -44,10 +44,23 @@ def run_design(
         result = _settled(runner, planned, None)
         unproven = (power_on.NOT_FOLLOWED,) if power_on.needs_proof(planned) else ()
         return replace(result, unjudged=(*result.unjudged, *unproven))
+    if power_on.is_unarmed(planned):
+        return _unarmed(runner, planned)
     start = runner.warm_start(planned)
     if not power_on.needs_proof(planned):
         return _settled(runner, planned, start)
     return _proven(runner, planned, start, keeps_level=bool(level))
+
+
+def _unarmed(runner: "_Runner", planned: Plan) -> Result:
+    """A line step is repeated with the protections armed. Bursts would take as long again."""
+    result = _settled(runner, planned, None)
+    if planned.inverter.stimulus.burst:
+        return replace(result, unjudged=(*result.unjudged, power_on.UNARMED_BURSTS))
+    try:
+        return power_on.with_the_trip(result, runner.result(power_on.once_armed(planned), None))
+    except (SimulatorError, UnmeasurableDeviceError) as error:
+        return power_on.unproven(result, error)
 
 
 def _proven(runner: "_Runner", planned: Plan, start: WarmStart | None, keeps_level: bool) -> Result:

@@ -21,8 +21,13 @@ class Strain:
     unjudged: tuple[str, ...]
 
     @classmethod
-    def of(cls, inverter: Inverter[Any], circuit: Circuit, whole: Scope, end: Scope) -> "Strain":
-        """What lasts is judged at the run's `end`, and what passes in the `whole` of it."""
+    def of(
+        cls, inverter: Inverter[Any], circuit: Circuit, whole: Scope, end: Scope, *, stops: bool
+    ) -> "Strain":
+        """What lasts is judged at the run's `end`, and what passes in the `whole` of it.
+
+        An end in which the controller `stops` does not last.
+        """
         conditions = {STEADY: [end]}
         stimulus = inverter.stimulus
         if not (stimulus.steady and stimulus.skips_delay) or stimulus.lamp_removed_at is not None:
@@ -33,11 +38,13 @@ class Strain:
             ]
         if held := whole.held(_HEATS):
             conditions[HELD] = held
-        lasting = tuple(name for name in (STEADY, HELD) if name in conditions)
+        lasting = (*([] if stops else [STEADY]), *([HELD] if held else []))
         rows = tuple(stresses(inverter, circuit, conditions, lasting))
         unjudged = []
         if unseen := unseen_ratings(inverter, circuit, rows):
             unjudged.append(f"This run cannot judge every rating of {', '.join(unseen)}.")
+        if stimulus.skips_delay and not stimulus.steady:
+            unjudged.append("This run skips the start-up, so its stress leaves out the strike.")
         if not whole.has_edges:
             unjudged.append("The envelope level leaves out ripple and spikes, which add stress.")
         advice = " `ccflspice verify` judges them edge by edge."

@@ -163,3 +163,38 @@ def test_the_envelope_doubts_the_sync_where_the_switching_level_loses_it(changes
     )
     assert any("out of sync" in note for note in edges.notes) == slips
     assert any("may lose sync" in doubt for doubt in averaged.doubts) == slips
+
+
+def test_a_line_step_that_would_trip_an_armed_board_says_so():
+    def notes(volts):
+        step = {"supply.voltage": 16.8, "scenario.voltage": volts}
+        return " ".join(ccflspice.run(ROYER, step, scenario="line-step", level="envelope").notes)
+
+    assert "Once they are, the board shuts down" in notes(22)
+    assert not notes(17.5)
+
+
+def test_a_bursts_pause_is_no_shutdown():
+    unplugged = {"scenario.remove_lamp_at": "5 ms", "scenario.duty": 0.9}
+    result = ccflspice.run(
+        "ucc3976-half-bridge", unplugged, scenario="burst-dimming", level="envelope"
+    )
+    assert "shutdown" in {event.name for event in result.events}
+    assert result.time_to_shut_down is None
+    assert "leaves out the strike" in " ".join(result.unjudged)
+
+
+def test_heat_just_before_a_shutdown_does_not_count_as_lasting():
+    changes = {"parts.c_mode": "22n", "scenario.time": "7 ms", "scenario.stop": "7.2 ms"}
+    changes |= {"ratings.Lbuck.current": "1 mA"}
+    result = ccflspice.run(ROYER, changes, scenario="lamp-removed", level="envelope")
+    assert result.time_to_shut_down < 0.2e-3
+    assert row(result, "Lbuck", "rms current").status == "briefly over"
+
+
+@pytest.mark.parametrize("design", [ROYER, BRIDGE, "ucc3976-half-bridge"])
+def test_a_shorted_output_is_not_blamed_on_the_supply(design):
+    result = ccflspice.run(design, {"faults.output": "short"}, scenario="startup", level="envelope")
+    said = " ".join(result.notes)
+    assert "The output is shorted" in said
+    assert "Raise the supply" not in said
