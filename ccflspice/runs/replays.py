@@ -7,13 +7,18 @@ state just before.
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
 
 from ccflspice.circuit.netlist import deck_text
 from ccflspice.design.files import load_design
 from ccflspice.design.schema import Design
 from ccflspice.runs import signals
-from ccflspice.runs.decks import Plan, plan
+from ccflspice.runs.decks import plan
 from ccflspice.runs.inverter import inverter_for
+from ccflspice.runs.probes import Scope
 from ccflspice.runs.result import Result
 from ccflspice.runs.warm_start import operating_point, warmed
 from ccflspice.simulator import SimulatorOptions, simulate
@@ -23,18 +28,22 @@ from ccflspice.waveforms import Trace, Waveforms
 _HANDOVER = 12  # not measured: the envelope knows no ripple, so the switches start with a jolt
 _BEFORE = 12
 _AFTER = 36
-_PHASES = (0, 1 / 6, 1 / 3)  # one of them is within 30° of a peak
+_PAST_THE_PEAK = 8
 _AROUND_A_RETRY = 4  # its spike comes within three
 _LATTICE = (13, 5)  # Fibonacci numbers, which spread points evenly over two phases
+_INSTANTS_OF_A_BREAK, _INSTANTS_OF_A_SHORT = 8, 4  # in one cycle
 
 
 def replays(
     whole: Result, moments: Iterable[float], options: SimulatorOptions
 ) -> Iterator[Waveforms]:
     """The switching waveforms around some moments of an envelope run."""
-    averaged = plan(whole.design, "envelope")
+    player = _Player(whole, options)
     for start, stop in _windows(sorted(moments), whole.scope.period):
-        yield from _window(whole, averaged, start, stop, options)
+        for onset, is_break in player.onsets.items():
+            if start < onset < stop:
+                yield from _other_instants(player, onset, stop, is_break=is_break)
+        yield player.window(start, stop)
 
 
 def restarts(whole: Result, options: SimulatorOptions) -> Iterator[Waveforms]:
@@ -51,38 +60,75 @@ def restarts(whole: Result, options: SimulatorOptions) -> Iterator[Waveforms]:
     if any(start - (_HANDOVER + 1) * period < time < retry for time in times):
         yield from replays(whole, [retry], options)  # too short a pause to start in
         return
-    averaged, (count, stride) = plan(whole.design, "envelope"), _LATTICE
+    player, (count, stride) = _Player(whole, options), _LATTICE
     for index in range(count):
-        earlier, turn = index * stride % count / count * period, math.tau * index / count
-        yield from _window(whole, averaged, start - earlier, stop, options, turn)
+        earlier = index * stride % count / count * period
+        yield player.window(start - earlier, stop, turn=math.tau * index / count)
 
 
-def _window(
-    whole: Result,
-    averaged: Plan,
-    start: float,
-    stop: float,
-    options: SimulatorOptions,
-    turn: float = 0,
-) -> Iterator[Waveforms]:
-    removed, period = averaged.inverter.stimulus.lamp_removed_at, whole.scope.period
-    begin = max(start - _HANDOVER * period, 0.0)
-    state = operating_point(averaged.build, whole.scope.waveforms.between(0, begin), turn)
-    # What a fault does depends on its instant: unplugging traps that voltage on the output.
-    onsets = (removed or 0.0, *(fault.time for fault in whole.design.faults.values()))
-    for phase in _PHASES if any(begin < time < stop for time in onsets) else _PHASES[:1]:
-        origin = begin - phase * period
+def the_end(whole: Result, options: SimulatorOptions) -> Waveforms:
+    """What a fault that lasts goes on doing: its last cycles, or a whole burst that restarts it."""
+    stop, period = whole.waveforms.stop, whole.scope.period
+    if not whole.restarts_in_bursts:
+        return _Player(whole, options).window(stop - (_BEFORE + _AFTER) * period, stop)
+    design, first = _with_faults_from(whole.design, stop, stop), _HANDOVER * period
+    removed = design.scenario.remove_lamp_at and 0.0
+    one_burst = {"time": first, "periods": 1, "stop": None, "remove_lamp_at": removed}
+    design = design.model_copy(update={"scenario": design.scenario.model_copy(update=one_burst)})
+    planned = plan(design, "switching", in_full=True)
+    run = simulate(deck_text(planned.deck), planned.transient.stop, options, label=planned.label)
+    return run.waveforms.between(first, run.waveforms.stop)
+
+
+class _Player:
+    """`onsets` are the times of the run's faults, each with whether it breaks a connection."""
+
+    def __init__(self, whole: Result, options: SimulatorOptions) -> None:
+        self.whole, self._options = whole, options
+        self._averaged = plan(whole.design, "envelope")
+        self._removed = self._averaged.inverter.stimulus.lamp_removed_at
+        self.onsets = {f.time: f.kind == "open" for f in whole.design.faults.values() if f.time}
+        self.onsets |= {self._removed: True} if self._removed else {}
+
+    def window(self, start: float, stop: float, *, turn: float = 0, later: float = 0) -> Waveforms:
+        """`turn` moves the tank's phase, in radians, and `later` the faults, in cycles."""
+        whole, period = self.whole, self.whole.scope.period
+        begin = max(start - _HANDOVER * period, 0.0)
+        state = operating_point(self._averaged.build, whole.scope.waveforms.between(0, begin), turn)
+        origin = begin - later * period
         # A steady deck has a constant supply, and an ammeter in every semiconductor.
         scenario = {"name": "steady", "stop": stop - begin}
-        if removed is not None and removed < stop:
-            scenario["remove_lamp_at"] = max(removed - origin, 0.0)
+        if self._removed is not None and self._removed < stop:
+            scenario["remove_lamp_at"] = max(self._removed - origin, 0.0)
         design = load_design(whole.design, {"scenario": scenario})
         steady = inverter_for(design.model_copy(update={"faults": {}})).stimulus
         planned = plan(_with_faults_from(design, origin, stop), "switching", stimulus=steady)
         deck = deck_text(warmed(planned.deck, planned.transient, state))
-        label = f"{averaged.label} at {start:.4g} s"
-        waveforms = simulate(deck, planned.transient.stop, options, label=label).waveforms
-        yield waveforms.between(start - begin, stop - begin)
+        label = f"{self._averaged.label} at {start:.4g} s"
+        waveforms = simulate(deck, planned.transient.stop, self._options, label=label).waveforms
+        return waveforms.between(start - begin, stop - begin)
+
+
+def _other_instants(
+    player: _Player, onset: float, stop: float, *, is_break: bool
+) -> Iterator[Waveforms]:
+    """What a fault does depends on its instant in the cycle.
+
+    Unplugging traps that instant's voltage on the output, so the worst one is searched for.
+    """
+    scope, period = player.whole.scope, player.whole.scope.period
+    stop = min(stop, _time_of_highest_output(scope.between(onset, stop)) + _PAST_THE_PEAK * period)
+
+    def output(later: float) -> float:
+        return signals.peak(_highest_output(replace(scope, waveforms=found[later])))
+
+    step = 1 / (_INSTANTS_OF_A_BREAK if is_break else _INSTANTS_OF_A_SHORT)
+    replay = partial(player.window, onset - period, stop)
+    found = {later: replay(later=later) for later in np.arange(0, 1, step).tolist()}
+    yield from found.values()
+    if is_break:
+        worst = max(found, key=output)
+        yield from (replay(later=worst + side * step / 2) for side in (-1, 1))
 
 
 def _with_faults_from(design: Design, begin: float, stop: float) -> Design:
@@ -104,13 +150,7 @@ def hard_moments(whole: Result) -> list[float]:
 
 
 def highest_output(whole: Result) -> float:
-    running = whole.scope.between(_opening(whole), whole.waveforms.stop)
-    output = max((running[f"{lamp}_voltage"] for lamp in running.lamps), key=signals.peak)
-    return _time_of_highest(signals.peak_envelope(output, running.period))
-
-
-def last_moment(whole: Result) -> float:
-    return whole.waveforms.stop - _AFTER * whole.scope.period
+    return _time_of_highest_output(whole.scope.between(_opening(whole), whole.waveforms.stop))
 
 
 def before_the_stop(whole: Result, last_replay: Waveforms) -> Waveforms:
@@ -121,6 +161,14 @@ def before_the_stop(whole: Result, last_replay: Waveforms) -> Waveforms:
 
 def _opening(whole: Result) -> float:
     return whole.fault_time or next((e.time for e in whole.events if e.name == "start"), 0.0)
+
+
+def _highest_output(scope: Scope) -> signals.Signal:
+    return max((scope[f"{lamp}_voltage"] for lamp in scope.lamps), key=signals.peak)
+
+
+def _time_of_highest_output(scope: Scope) -> float:
+    return _time_of_highest(signals.peak_envelope(_highest_output(scope), scope.period))
 
 
 def _time_of_highest(trace: Trace) -> float:

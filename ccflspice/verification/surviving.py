@@ -14,9 +14,9 @@ from ccflspice.runs.replays import (
     before_the_stop,
     hard_moments,
     highest_output,
-    last_moment,
     replays,
     restarts,
+    the_end,
 )
 from ccflspice.runs.result import Result
 from ccflspice.runs.stress import OVERLOAD, STEADY, Stress, stresses, unseen_ratings
@@ -41,7 +41,8 @@ _NOT_REPLAYED = (
 )
 _OTHER_MOMENTS = (
     "Faults at other moments: the lamp is unplugged and the output is shorted before power-on, and "
-    "once the protections are armed. Try others with [faults] and `ccflspice run`."
+    "once the protections are armed. Another instant, lamp or supply may give a peak that is some "
+    "percent higher. Try others with [faults] and `ccflspice run`."
 )
 
 
@@ -117,7 +118,7 @@ def ratings(trials: Trials) -> Iterator[Requirement]:
             retries = _scopes(run, restarts(run, trials.options))
             return [*retries, *_replayed(trials, run, hard_moments(run))]
         endless = trials.lasting[name]
-        return [scope for run in endless for scope in _replayed(trials, run, [last_moment(run)])]
+        return [replace(run.scope, waveforms=the_end(run, trials.options)) for run in endless]
 
     replayed = trials.each(replay, [*trials.transients, *trials.lasting])
     if not trials.starts and not trials.inverter.stimulus.skips_delay:  # each run is whole

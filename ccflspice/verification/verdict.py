@@ -12,7 +12,7 @@ from ccflspice.runs.inverter import inverter_for
 from ccflspice.runs.stress import Stress, ratings_of
 from ccflspice.settings import FORMAT
 from ccflspice.simulator import SimulatorOptions
-from ccflspice.verification import one_lamp_out, running, surviving
+from ccflspice.verification import in_bursts, one_lamp_out, running, surviving
 from ccflspice.verification.requirements import REMEDIES, Requirement
 from ccflspice.verification.trials import Situation, Trials
 
@@ -24,6 +24,7 @@ STAGES: Sequence[Callable[[Trials], Iterator[Requirement]]] = (
     running.line_steps,
     running.dimming,
     surviving.protection,
+    in_bursts.faults_in_bursts,
     one_lamp_out.one_lamp_lost,
     surviving.ratings,
 )
@@ -32,7 +33,10 @@ _NEVER_JUDGED = (
     "Tolerances: every part has its nominal value. `corners` and `montecarlo` vary them.",
     "Temperature rise, the layout's inductance, creepage, and the inrush at plug-in.",
 )
-_PIN_REMEDY = "That is the controller's own limit. Lower the supply, or change the pin's parts."
+_PIN_REMEDY = (
+    "That is the controller's own limit. Lower the supply, or change the pin's parts. If the "
+    "supply's leads ring, raise parts.c_in."
+)
 _DEFAULTS = SimulatorOptions()
 
 

@@ -9,7 +9,7 @@ import ccflspice
 from ccflspice.cli import main
 from ccflspice.errors import SimulatorError
 from ccflspice.simulator import SimulatorOptions
-from ccflspice.verification import running, surviving, trials, verdict
+from ccflspice.verification import in_bursts, running, surviving, trials, verdict
 
 pytestmark = pytest.mark.slow
 
@@ -74,6 +74,30 @@ def test_bursts_that_charge_the_ignition_timer_fail_before_it_runs_out(quick_loo
     found = quick_look(BRIDGE, tight | {"limits.dimming": "burst"}, running.dimming)
     reasons = [failure.reason for failure in found.failures if failure.name == "burst_dimming"]
     assert "will latch off in about" in " ".join(reasons)
+
+
+@pytest.mark.parametrize("design", [ROYER, BRIDGE])
+def test_a_lamp_that_is_unplugged_in_bursts_still_shuts_the_board_down(quick_look, design):
+    dimmed = {"limits.dimming": "burst"} | ({"parts.c_fb": "6.8n"} if design == ROYER else {})
+    found = quick_look(design, dimmed, in_bursts.faults_in_bursts)
+    assert [r.passed for r in found.requirements if r.name == "shuts_down"] == [True, True]
+
+
+def test_bursts_too_short_to_trip_the_protection_fail(quick_look):
+    dimmed = {"limits.dimming": "burst", "limits.dimmest": 0.02, "parts.c_fb": "330n"}
+    binding = quick_look(ROYER, dimmed, in_bursts.faults_in_bursts).binding
+    assert (binding.name, binding.condition) == ("shuts_down", "lamp-removed, 12 V, 2% bursts")
+
+
+def test_a_fault_lasts_where_each_pause_clears_the_latch(monkeypatch):
+    stages = (running.starting, in_bursts.faults_in_bursts, surviving.ratings)
+    monkeypatch.setattr(verdict, "STAGES", stages)
+    dimmed = AT_12_V | {"limits.dimming": "burst", "ratings.Rhv.power": "30 mW"}
+    found = ccflspice.verify("ucc3976-half-bridge", dimmed, jobs=1)
+    assert found.binding.title == "Rhv, dissipation"
+    assert found.binding.condition == "lamp-removed in bursts, lasting"
+    assert found.binding.stress.values["steady"] < 30e-3
+    assert "never stays off" in " ".join(found.unjudged)
 
 
 def test_a_quick_look_says_what_it_left_out(quick_look):
