@@ -31,7 +31,9 @@ _AFTER = 36
 _PAST_THE_PEAK = 8
 _AROUND_A_RETRY = 4  # its spike comes within three
 _LATTICE = (13, 5)  # Fibonacci numbers, which spread points evenly over two phases
-_INSTANTS_OF_A_BREAK, _INSTANTS_OF_A_SHORT = 8, 4  # in one cycle
+_INSTANTS_OF_A_START, _INSTANTS_OF_A_BREAK, _INSTANTS_OF_A_SHORT = 12, 8, 4  # in one cycle
+
+_HARD = 0.8  # of the highest output, in the first cycles
 
 
 def replays(
@@ -66,6 +68,20 @@ def restarts(whole: Result, options: SimulatorOptions) -> Iterator[Waveforms]:
         yield player.window(start - earlier, stop, turn=math.tau * index / count)
 
 
+def hard_starts(whole: Result, options: SimulatorOptions) -> Iterator[Waveforms]:
+    """A start with no soft start, at instants all round the cycle.
+
+    The first pulses come before the controller has found the tank's phase, so the overshoot varies.
+    """
+    period, start = whole.scope.period, _opening(whole)
+    stop = start + _PAST_THE_PEAK * period
+    first, ever = (_highest_output(s) for s in (whole.scope.between(start, stop), whole.scope))
+    if signals.peak(first) > _HARD * signals.peak(ever):
+        player = _Player(whole, options)
+        for earlier in np.arange(_INSTANTS_OF_A_START) / _INSTANTS_OF_A_START * period:
+            yield player.window(start - earlier, stop, handover=1)  # nothing is running yet
+
+
 def the_end(whole: Result, options: SimulatorOptions) -> Waveforms:
     """What a fault that lasts goes on doing: its last cycles, or a whole burst that restarts it."""
     stop, period = whole.waveforms.stop, whole.scope.period
@@ -90,10 +106,18 @@ class _Player:
         self.onsets = {f.time: f.kind == "open" for f in whole.design.faults.values() if f.time}
         self.onsets |= {self._removed: True} if self._removed else {}
 
-    def window(self, start: float, stop: float, *, turn: float = 0, later: float = 0) -> Waveforms:
+    def window(
+        self,
+        start: float,
+        stop: float,
+        *,
+        turn: float = 0,
+        later: float = 0,
+        handover: int = _HANDOVER,
+    ) -> Waveforms:
         """`turn` moves the tank's phase, in radians, and `later` the faults, in cycles."""
         whole, period = self.whole, self.whole.scope.period
-        begin = max(start - _HANDOVER * period, 0.0)
+        begin = max(start - handover * period, 0.0)
         state = operating_point(self._averaged.build, whole.scope.waveforms.between(0, begin), turn)
         origin = begin - later * period
         # A steady deck has a constant supply, and an ammeter in every semiconductor.
@@ -144,13 +168,16 @@ def _with_faults_from(design: Design, begin: float, stop: float) -> Design:
 def hard_moments(whole: Result) -> list[float]:
     """The start or the fault, the stop, and the highest output voltage and input current."""
     opening = _opening(whole)
-    drawn = whole.scope.between(opening, whole.waveforms.stop).trace("input_current")
+    running = whole.scope.between(opening, whole.waveforms.stop)
+    peaks = _time_of_highest_output(running), _time_of_highest(running.trace("input_current"))
     stop = next((e.time for e in whole.events if e.name == "shutdown" and e.time >= opening), None)
-    return [opening, highest_output(whole), _time_of_highest(drawn), stop or opening]
+    return [opening, *peaks, stop or opening]
 
 
-def highest_output(whole: Result) -> float:
-    return _time_of_highest_output(whole.scope.between(_opening(whole), whole.waveforms.stop))
+def lasting_output(whole: Result) -> float:
+    """When the output is highest in the later half of a fault, past any overshoot of the start."""
+    stop = next((e.time for e in whole.events if e.name == "shutdown"), whole.waveforms.stop)
+    return _time_of_highest_output(whole.scope.between((_opening(whole) + stop) / 2, stop))
 
 
 def before_the_stop(whole: Result, last_replay: Waveforms) -> Waveforms:

@@ -13,7 +13,8 @@ from ccflspice.runs.probes import Scope
 from ccflspice.runs.replays import (
     before_the_stop,
     hard_moments,
-    highest_output,
+    hard_starts,
+    lasting_output,
     replays,
     restarts,
     the_end,
@@ -83,12 +84,13 @@ def protection(trials: Trials) -> Iterator[Requirement]:
 
 
 def _strike_voltage(trials: Trials, unlit: Result) -> Iterator[Requirement]:
-    """Start-up is followed without its edges, so what it offers the lamp is measured with them."""
+    """What an unlit lamp is offered for long. An overshoot does not come at every start."""
 
     def offered(_: None) -> list[float]:
-        scopes = [unlit.scope]
+        moment = lasting_output(unlit)
+        scopes = [unlit.scope.between(moment - unlit.scope.period, moment + unlit.scope.period)]
         if trials.level == "switching":
-            scopes = _replayed(trials, unlit, [highest_output(unlit)])
+            scopes = _replayed(trials, unlit, [moment])
         return [
             max(signals.peak(s[f"{lamp}_voltage"]) for s in scopes) for lamp in unlit.scope.lamps
         ]
@@ -115,8 +117,9 @@ def ratings(trials: Trials) -> Iterator[Requirement]:
 
     def replay(name: str) -> list[Scope]:
         if run := trials.transients.get(name):
-            retries = _scopes(run, restarts(run, trials.options))
-            return [*retries, *_replayed(trials, run, hard_moments(run))]
+            starts = hard_starts(run, trials.options) if name == "open-lamp" else ()
+            repeated = _scopes(run, [*starts, *restarts(run, trials.options)])
+            return [*repeated, *_replayed(trials, run, hard_moments(run))]
         endless = trials.lasting[name]
         return [replace(run.scope, waveforms=the_end(run, trials.options)) for run in endless]
 

@@ -50,6 +50,12 @@ REMEDIES = {
 }
 
 
+UNTRIED = (
+    "The overshoot of every start. It depends on how soon the controller finds the tank's phase. "
+    "Twelve starts are tried with no lamp, and a rare one can go a fifth higher than most.",
+)
+
+
 def warnings(design: RoyerDesign, stimulus: Stimulus) -> Iterator[str]:
     parts, supply = design.parts, highest_supply(stimulus)
     maximum = f"the {design.controller.part}'s absolute maximum"
