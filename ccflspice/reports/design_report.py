@@ -38,7 +38,7 @@ def design_report(
     is_own = NETLIST in design.settings
     problems = tuple(map(str, verification.failures))
     models = origins.models_in(circuit)
-    order = parts_list(verification.design, stress)
+    order = parts_list(verification.design, stress, design.scenario.method)
     page = folder.page(
         "design.html",
         design=design,

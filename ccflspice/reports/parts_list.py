@@ -16,7 +16,7 @@ from ccflspice.errors import InputError
 from ccflspice.plots.tables import csv_text
 from ccflspice.quantities import format_quantity
 from ccflspice.runs.inverter import inverter_for
-from ccflspice.runs.packages import Package, packages
+from ccflspice.runs.packages import POTENTIOMETER, Package, packages
 from ccflspice.runs.stress import Stress, bought_parts
 from ccflspice.schematics.labels import UNIT_BY_LETTER, shown_name, shown_value
 from ccflspice.studies.factors import Factor, usual_factor
@@ -91,12 +91,11 @@ class OrderLine:
         return asdict(self) | {"quantity": self.quantity}
 
 
-def parts_list(design: Design, stress: Sequence[Stress]) -> list[OrderLine]:
+def parts_list(
+    design: Design, stress: Sequence[Stress], method: str | None = None
+) -> list[OrderLine]:
     """The parts of the whole board, with its dimming network if `limits.dimming` is set."""
-    if design.limits.dimming and (
-        f"{design.limits.dimming}-dimming" in inverter_for(design).scenarios
-    ):
-        design = load_design(design, {"scenario.name": f"{design.limits.dimming}-dimming"})
+    design = _dimmed(design, method)
     inverter = inverter_for(design)
     circuit = inverter.switching().circuit
     parts = {p.name: p for p in bought_parts(inverter, circuit) if p.name not in inverter.lamps}
@@ -150,6 +149,18 @@ def parts_csv(lines: Sequence[OrderLine]) -> str:
     )
 
 
+def _dimmed(design: Design, method: str | None) -> Design:
+    """At its dimmest, where a potentiometer has its whole resistance."""
+    inverter, name = inverter_for(design), f"{design.limits.dimming}-dimming"
+    if name not in inverter.scenarios:
+        return design
+    scenario: dict[str, Any] = {"name": name}
+    if design.limits.dimming == "analog":
+        scenario["current"] = design.limits.dimmest * inverter.programmed_current
+        scenario |= {"method": method} if method else {}
+    return load_design(design, {"scenario": scenario})
+
+
 def _controllers(design: Design, circuit: Circuit) -> Iterator[OrderLine]:
     chip = design.controller.part
     placed = [p for p in circuit if isinstance(p, Instance) and p.subcircuit.name == chip]
@@ -173,6 +184,8 @@ def _kind(part: Element) -> str:
 
 
 def _value(package: Package, members: Sequence[Element], circuit: Circuit) -> str:
+    if package.description == POTENTIOMETER:
+        return f"{shown_value(members[0])} or more"
     if not package.turns:
         return " + ".join(dict.fromkeys(map(shown_value, members)))
     texts = [f"{w.name} {shown_value(w)}, {package.turns_of(w.name)}" for w in members]

@@ -99,6 +99,8 @@ class Inverter(Topology, ABC, Generic[D]):
     """What to change, in this circuit's own keys, by the requirement of `verify` that fails."""
     untried: ClassVar[Sequence[str]] = ()
     """Known hazards of this circuit that `verify` does not simulate."""
+    dimming_methods: ClassVar[Sequence[str]] = ()
+    """The usual one first, if there are several ways of analog dimming."""
     timing_pins: ClassVar[TimingPins | None] = None
     """Without them, a fault is followed only for as long as a plain run lasts."""
     weak_spots: ClassVar[Sequence[WeakSpot]] = ()

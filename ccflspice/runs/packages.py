@@ -12,6 +12,8 @@ from ccflspice.design.cores import Core
 from ccflspice.design.schema import Design
 from ccflspice.runs.cores import cores_of
 
+POTENTIOMETER = "potentiometer"
+
 
 @dataclass(frozen=True)
 class Package:

@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ccflspice.basis import Basis
 from ccflspice.design.files import changed_design, load_design
 from ccflspice.design.registry import topology_for
 from ccflspice.design.schema import Design
@@ -174,12 +173,15 @@ def _limits(sheet: Worksheet[Design, Choices]) -> None:
         if not (typed.origin or value.tolerance):  # "5m" reads better as "5 mA"
             sheet.settings[f"lamp.{key}"] = replace(typed, value=format_quantity(value, unit, 9))
 
-    def limit(name: str, nominal: float, share: float, unit: str, basis: Basis) -> None:
-        origin = f"{format_quantity(nominal, unit)} ±{100 * share:g} %"
-        sheet.limit(name, nominal * (1 - share), nominal * (1 + share), unit, origin, basis)
-
-    limit("lamp_current", sheet.lamp_current, sheet.choices.current_tolerance, "A", "stated")
-    limit("lamp_voltage", lamp.running_voltage, _VOLTAGE_SPREAD, "V", "assumed")
+    share, rated = sheet.choices.current_tolerance, sheet.lamp_current
+    origin = f"{format_quantity(rated, 'A')} ±{100 * share:g} %"
+    sheet.limit("lamp_current", rated * (1 - share), rated * (1 + share), "A", origin, "stated")
+    least, most = (
+        lamp.running_voltage * (1 - _VOLTAGE_SPREAD),
+        sheet.lamp_voltage * (1 + _VOLTAGE_SPREAD),
+    )
+    origin = f"the lamp's own, from new to its coldest and oldest, ±{100 * _VOLTAGE_SPREAD:g} %"
+    sheet.limit("lamp_voltage", least, most, "V", origin, "assumed")
 
     volts, amperes = format_quantity(lamp.rated_voltage, "V"), format_quantity(lamp.current, "A")
     lamps = f"{lamp.count} lamps of {volts}" if lamp.count > 1 else f"a {volts} lamp"

@@ -126,7 +126,9 @@ def _fast_rise(trials: Trials, rise: float) -> Iterator[Requirement]:
 
 def dimming(trials: Trials) -> Iterator[Requirement]:
     method = trials.design.limits.dimming
-    if method is None:
+    if not any(name.endswith("-dimming") for name in trials.inverter.scenarios):
+        trials.unjudged.append("Dimming: this circuit has no dimming scenario.")
+    elif method is None:
         trials.unjudged.append('Dimming: set limits.dimming to "burst" or "analog".')
     elif f"{method}-dimming" not in trials.inverter.scenarios:
         reason = f"This circuit has no {method} dimming."
@@ -142,8 +144,25 @@ def _analog(trials: Trials) -> Iterator[Requirement]:
     share = trials.design.limits.dimmest
     wanted = share * trials.inverter.programmed_current
 
+    chosen = {"scenario.method": trials.dimming_method} if trials.dimming_method else {}
+    if len(methods := trials.inverter.dimming_methods) > 1:
+        trials.unjudged.append(
+            f"Analog dimming by any method but '{trials.dimming_method or methods[0]}': set "
+            f"scenario.method to one of {', '.join(methods)}."
+        )
+
+    def set_for(amperes: float, situation: Situation) -> Result:
+        changes = {"scenario.current": amperes, **chosen, **_STEP}
+        return trials.run(situation, "analog-dimming", changes)
+
     def dim(situation: Situation) -> Result:
-        return trials.run(situation, "analog-dimming", {"scenario.current": wanted, **_STEP})
+        """The equation for a control voltage is rough at a low current, so it is trimmed."""
+        run = set_for(wanted, situation)
+        first = run.measurements["lamp_current"] or 0.0
+        if not run.settled or (short := wanted - first) <= OFF_TARGET * wanted:
+            return run
+        gained = (set_for(wanted + short, situation).measurements["lamp_current"] or 0.0) - first
+        return set_for(wanted + short * short / max(gained, short), situation)
 
     for situation, run in trials.each(dim, trials.running(trials.starts)).items():
         where = f"{situation}, dimmed to {share:.0%}"

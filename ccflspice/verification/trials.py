@@ -60,6 +60,7 @@ class Trials:
     def __init__(self, design: Design, level: str, options: SimulatorOptions) -> None:
         self.design, self.level, self.options = undisturbed(design), level, options
         self.inverter = inverter_for(self.design)
+        self.dimming_method = design.scenario.method
         self.lowest, self.highest = _supply_range(design)
         self.worst_lamps = [design.limits.worst_lamp(channel.lamp) for channel in design.channels]
         self.starts: dict[Situation, Result] = {}

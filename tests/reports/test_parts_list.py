@@ -74,6 +74,12 @@ def test_a_board_that_dims_needs_its_dimming_network(royer):
     assert "Rburst" in listed("ucc3973-royer", {"limits.dimming": "burst"})
 
 
+def test_the_potentiometer_reaches_the_dimmest_setting():
+    parts = listed("ucc3973-royer", {"limits.dimming": "analog", "parts.r_sense": 800})
+    # The current goes as 1/(R_S + R_ADJ), so a fifth takes four times R_S.
+    assert (parts["Radjust"].kind, parts["Radjust"].value) == ("potentiometer", "3.2 kΩ or more")
+
+
 @pytest.mark.slow
 def test_a_package_is_one_part():
     lines = parts_list(load_design("oz960-full-bridge"), ())

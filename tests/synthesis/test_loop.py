@@ -29,6 +29,8 @@ def test_the_lamp_is_cold_and_old_unless_the_request_says_otherwise():
     assert (usual.design.limits.coldest, usual.design.limits.oldest) == (0, 1)
     assert usual.sheet.strike == pytest.approx(2404 * math.exp(0.2) * 1.3, rel=1e-3)
     assert warm.sheet.strike == pytest.approx(2404 * 1.3, rel=1e-3)
+    cold = usual.design.limits.worst_lamp(usual.design.lamp)
+    assert usual.design.limits.lamp_voltage[1] > cold.running_voltage > 1.15 * 750
     assert not usual.passed  # nothing was simulated
 
 

@@ -69,6 +69,24 @@ def test_the_dimming_that_works_passes(quick_look, design, method):
     assert f"{method}_dimming" in {requirement.name for requirement in found.requirements}
 
 
+def test_analog_dimming_is_judged_by_the_designs_own_method(quick_look):
+    by_voltage = {"limits.dimming": "analog", "scenario.method": "voltage"}
+    found = quick_look(ROYER, by_voltage, running.dimming)
+    (dimmed,) = (r for r in found.requirements if r.name == "analog_dimming")
+    assert dimmed.passed
+    assert "Rcontrol" in dimmed.run.deck
+    assert "any method but 'voltage'" in " ".join(found.unjudged)
+
+
+def test_a_strike_on_the_starts_overshoot_does_not_count(quick_look):
+    unlit = ccflspice.run(ROYER, {"supply.voltage": 22}, scenario="open-lamp", level="envelope")
+    held = 2**0.5 * unlit.scope.envelope("lamp_voltage").at(1.0)
+    marginal = {"lamp.strike": 1.1 * held, "limits.supply": [22, 22], "supply.voltage": 22}
+    found = quick_look(ROYER, marginal, surviving.protection)
+    assert [r.passed for r in found.requirements if r.name == "strikes"] == [True]
+    assert found.binding.name == "strike_voltage"
+
+
 def test_bursts_that_charge_the_ignition_timer_fail_before_it_runs_out(quick_look):
     tight = {"lamp.strike": 1000, "parts.c_divider": "13 nF"}
     found = quick_look(BRIDGE, tight | {"limits.dimming": "burst"}, running.dimming)

@@ -25,6 +25,7 @@ from ccflspice.parts.averages import HALF_WAVE_MEAN
 from ccflspice.runs import signals
 from ccflspice.runs.events import Event, edges
 from ccflspice.runs.inverter import COMMON_PROBES, Build, Inverter, Measurement
+from ccflspice.runs.packages import POTENTIOMETER, Package
 from ccflspice.runs.probes import Probe, Scope, inner_probes
 
 # Estimates that size a run, and judge nothing.
@@ -66,6 +67,8 @@ class Royer(Inverter[RoyerDesign]):
     part_ratings = ratings.PARTS
     pin_ratings = ratings.PINS
     remedies = advice.REMEDIES
+    untried = advice.UNTRIED
+    dimming_methods = ("potentiometer", "voltage", "pwm")
     timing_pins = repair.TIMING_PINS
     weak_spots = repair.WEAK_SPOTS
     method = "gear"
@@ -131,6 +134,9 @@ class Royer(Inverter[RoyerDesign]):
 
     def envelope_doubts(self, scope: Scope) -> Iterable[str]:
         return advice.envelope_doubts(self.design, scope.last(self.stimulus.window))
+
+    def packages(self) -> Sequence[Package]:
+        return [Package("Radjust", ["Radjust"], POTENTIOMETER)] if self.dimmer.r_adjust else []
 
     def short_timer(self) -> Mapping[str, float]:
         chip, timing = self.design.controller, self.timing
