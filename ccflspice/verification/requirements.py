@@ -59,7 +59,14 @@ class Requirement:
 
     @property
     def reading(self) -> str:
-        return format_optional(self.value, self.unit, 3) if self.limits else ""
+        """With enough digits to tell a narrow miss from its limit."""
+        if not self.limits:
+            return ""
+        usual = format_optional(self.value, self.unit, 3)
+        ends = (format_optional(end, self.unit, 3) for end in self.limits if end is not None)
+        return (
+            usual if self.passed or usual not in ends else format_optional(self.value, self.unit, 5)
+        )
 
     @property
     def allowed(self) -> str:
