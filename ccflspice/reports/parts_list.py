@@ -114,7 +114,8 @@ def parts_list(
         members = [parts[name] for name in package.elements if name in parts]
         is_plain = package.description in ("fuse", _LINK)  # not ordered by their resistance
         value = "" if is_plain else _value(package, members, circuit)
-        tolerance = "" if is_plain else tolerances.get(package.elements[0], "")
+        is_trimmed = package.description == POTENTIOMETER
+        tolerance = "" if is_plain or is_trimmed else tolerances.get(package.elements[0], "")
         is_seen = not seen.isdisjoint(package.elements)
         alike.setdefault((package.description, value, tolerance, is_seen), []).append(package)
     lines = [

@@ -29,22 +29,25 @@ def faults_in_bursts(trials: Trials) -> Iterator[Requirement]:
         return
     cases = product((_REMOVED, _SHORT), (_BRIGHTEST, limits.dimmest))
     for (fault, duty), run in trials.each(lambda case: _run(trials, *case), cases).items():
-        trials.disturbed[where := f"{fault}, {hardest}, {duty:.0%} bursts"] = run
-        if not run.restarts_in_bursts:
-            later = any(inverter_for(run.design).coming_shutdowns(run.scope))
-            stops = later or run.time_to_shut_down is not None
-            if fault == _REMOVED:
-                found = observed("shuts_down", stops, run, where)
-                yield found if stops else replace(found, remedy=_REMEDY)
-        elif duty == _BRIGHTEST:
+        where = f"{fault}, {hardest}, {duty:.0%} bursts"
+        if run.restarts_in_bursts and duty == _BRIGHTEST:
             trials.lasting[f"{fault} in bursts, lasting"] = [run]
-            if fault == _REMOVED:
-                volts = format_quantity(run.peaks["lamp_voltage"] or 0, "V", 2)
-                trials.unjudged.append(
-                    "Safety in bursts: each pause clears the controller's latch, so it never stays "
-                    f"off, and an open connector keeps reaching about {volts} peak. Whatever makes "
-                    "the bursts must stop them."
-                )
+            trials.unjudged += [_never_off(run)] if fault == _REMOVED else []
+            continue
+        trials.disturbed[where] = run
+        if fault == _REMOVED and not run.restarts_in_bursts:
+            later = any(inverter_for(run.design).coming_shutdowns(run.scope))
+            found = observed("shuts_down", later or run.time_to_shut_down is not None, run, where)
+            yield found if found.passed else replace(found, remedy=_REMEDY)
+
+
+def _never_off(run: Result) -> str:
+    volts = format_quantity(run.peaks["lamp_voltage"] or 0, "V", 2)
+    return (
+        "Safety in bursts: each pause clears the controller's latch, so it never stays off, and "
+        f"an open connector keeps reaching about {volts} peak. Whatever makes the bursts must "
+        "stop them."
+    )
 
 
 def _run(trials: Trials, fault: str, duty: float) -> Result:
