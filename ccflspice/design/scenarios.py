@@ -30,6 +30,11 @@ class Timing:
     longest_burst_step: float = math.inf  # that a controller's own burst oscillator allows
     ring_down: float = 0.0  # the loaded tank's time constant, if that is more than a few cycles
 
+    @property
+    def armed_after_skipping(self) -> float:
+        """When a deck that skips the start-up delay has every protection armed."""
+        return self.armed or self.ready
+
 
 @dataclass(frozen=True, kw_only=True)
 class Stimulus:

@@ -32,20 +32,22 @@ UNARMED_BURSTS = (
 _LONG_STEPS = Solver(step_scale=3)  # only the end state and the events are read
 
 
+def _skips_a_timer(planned: Plan) -> bool:
+    return planned.inverter.stimulus.skips_delay and bool(planned.build.initial_voltages)
+
+
 def needs_proof(steady: Plan) -> bool:
     """A deck that skips nothing is its own proof."""
     stimulus = steady.inverter.stimulus
-    skips = stimulus.skips_delay and bool(steady.build.initial_voltages)
-    return stimulus.steady and skips and stimulus.lamp_removed_at is None
+    return stimulus.steady and _skips_a_timer(steady) and stimulus.lamp_removed_at is None
 
 
 def is_unarmed(planned: Plan) -> bool:
     """Whether a line step or a burst comes before the protections are, in a deck that skips."""
-    stimulus, timing = planned.inverter.stimulus, planned.inverter.timing
-    skips = stimulus.skips_delay and bool(planned.build.initial_voltages)
-    time = planned.inverter.design.scenario.time or timing.settling
-    is_disturbed = bool(stimulus.burst) or planned.inverter.design.scenario.name == "line-step"
-    return skips and is_disturbed and time < (timing.armed or timing.ready)
+    scenario, timing = planned.inverter.design.scenario, planned.inverter.timing
+    is_disturbed = bool(planned.inverter.stimulus.burst) or scenario.name == "line-step"
+    is_early = (scenario.time or timing.settling) < timing.armed_after_skipping
+    return _skips_a_timer(planned) and is_disturbed and is_early
 
 
 def once_armed(unarmed: Plan) -> Plan:

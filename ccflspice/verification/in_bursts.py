@@ -54,12 +54,13 @@ def _run(trials: Trials, fault: str, duty: float) -> Result:
     """The fault comes as the second pause begins."""
     hardest = trials.hardest(trials.highest)
     timing = trials.inverter_in(hardest).timing
-    first, period = timing.armed or timing.ready, 1 / timing.burst_frequency
+    period = 1 / timing.burst_frequency
     bursts = min(_SPARE_BURSTS + math.ceil(timing.trips / (duty * period)), _MOST_BURSTS)
-    onset = first + period
-    scenario = {"time": first, "duty": duty, "stop": onset + (bursts - 0.01 * duty) * period}
-    made: dict[str, Any] = {"faults.output": {"kind": "short", "time": onset}}
+    onset = timing.armed_after_skipping + period
+    stop = onset + (bursts - 0.01 * duty) * period  # short of the next edge
+    changes: dict[str, Any] = {"scenario.stop": stop}
     if fault == _REMOVED:
-        made = {"scenario.remove_lamp_at": onset}
-    changes = {"scenario": scenario, "solver.step_scale": 0.3, **made}
-    return trials.run(hardest, "burst-dimming", changes)
+        changes["scenario.remove_lamp_at"] = onset
+    else:
+        changes["faults.output"] = {"kind": "short", "time": onset}
+    return trials.run_bursts(hardest, duty, changes)

@@ -175,17 +175,12 @@ def _analog(trials: Trials) -> Iterator[Requirement]:
 
 
 def _bursts(trials: Trials) -> Iterator[Requirement]:
-    """They begin once the protections are armed, because each one strikes the lamp anew."""
-
     def burst(case: tuple[Situation, float]) -> Result:
         situation, duty = case
         timing = trials.inverter_in(situation).timing
         # A slow integrator takes many bursts to lose the charge of the undimmed lamp.
         periods = min(_BURSTS + math.ceil(timing.settling * timing.burst_frequency), _MOST_BURSTS)
-        changes = {
-            "scenario": {"time": timing.armed or timing.ready, "duty": duty, "periods": periods}
-        }
-        return trials.run(situation, "burst-dimming", {**changes, "solver.step_scale": 0.3})
+        return trials.run_bursts(situation, duty, {"scenario.periods": periods})
 
     dimmest = trials.design.limits.dimmest
     cases = product(trials.running(trials.starts), (max(0.5, dimmest), dimmest))

@@ -112,6 +112,12 @@ class Trials:
         design = self.design_in(situation, {"scenario.name": scenario, **changes})
         return run_design(design, level, self.options, f"{design.name}: {scenario} at {situation}")
 
+    def run_bursts(self, situation: Situation, duty: float, changes: Mapping[str, Any]) -> Result:
+        """They begin once the protections are armed, because each one strikes the lamp anew."""
+        first = self.inverter_in(situation).timing.armed_after_skipping
+        usual = {"scenario.time": first, "scenario.duty": duty, "solver.step_scale": 0.3}
+        return self.run(situation, "burst-dimming", {**usual, **changes})
+
     def each(self, make: Callable[[Item], Made], items: Iterable[Item]) -> dict[Item, Made]:
         """A run that ngspice cannot finish is kept among the errors, and the others go on."""
 

@@ -52,7 +52,7 @@ REMEDIES = {
 
 UNTRIED = (
     "The overshoot of every start. It depends on how soon the controller finds the tank's phase. "
-    "Twelve starts are tried with no lamp, and a rare one can go a fifth higher than most.",
+    "Up to twelve are tried with no lamp, and a rare one can go a fifth higher than most.",
 )
 
 
